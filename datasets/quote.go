@@ -1,0 +1,91 @@
+package datasets
+
+import (
+	"time"
+
+	"github.com/skewline/skewline/internal/civil"
+)
+
+// Date is a calendar day with no time or zone. Dates compare with == and <,
+// and the zero Date means "no date". Its methods are IsZero, Time, Weekday,
+// AddDays, DaysSince, YearsSince and String.
+type Date = civil.Date
+
+// NewDate returns the given day.
+func NewDate(year int, month time.Month, day int) Date { return civil.New(year, month, day) }
+
+// ParseDate reads a date written as 2006-01-02.
+func ParseDate(text string) (Date, error) { return civil.Parse(text) }
+
+// OptionType is Call, Put, or empty where a row gives only a vol.
+type OptionType string
+
+// The option types.
+const (
+	Call OptionType = "call"
+	Put  OptionType = "put"
+)
+
+// Exercise is an option's exercise style, or empty where it is not known.
+type Exercise string
+
+// The exercise styles.
+const (
+	European Exercise = "european"
+	American Exercise = "american"
+)
+
+// Quote is one option on one day: a two-way quote, a trade or a mark.
+// A field that the source does not give is zero. Vols are decimals, and
+// premiums are in the strike's currency, for one unit of the underlying.
+type Quote struct {
+	File string // base name of the file that held the row
+	Row  int    // its line in that file, from 1
+
+	Date       Date
+	Time       time.Duration // since midnight, exchange time
+	Underlying string
+	Root       string // the contract family, such as SPXW
+	Expiry     Date
+	T          float64 // years to expiry, where the source states them
+	Strike     float64
+	Type       OptionType
+	Exercise   Exercise
+
+	Bid, Ask, Price     float64
+	Vol, BidVol, AskVol float64
+
+	Forward, Discount, Spot float64
+
+	Contracts     float64 // size of the trade, or the day's volume
+	Buyer, Seller string
+}
+
+// Source identifies an input file.
+type Source struct {
+	Name   string `json:"name"` // base name
+	SHA256 string `json:"sha256"`
+	Layout string `json:"layout"`
+}
+
+// Skipped is an input row that could not be read as a record.
+type Skipped struct {
+	File   string `json:"file"`
+	Row    int    `json:"row"`
+	Reason string `json:"reason"`
+}
+
+// Origin tells where records came from and what was decided in reading them.
+type Origin struct {
+	Sources   []Source
+	Skipped   []Skipped
+	Notes     []string // the units, date order and such that were settled
+	Synthetic bool     // the records were generated, not observed
+}
+
+// Quotes is the content of one or more files of quotes or trades.
+type Quotes struct {
+	Origin
+	Rows   []Quote
+	Market string // the market that the layout implies, or ""
+}
