@@ -1,0 +1,98 @@
+// Package hagan is the SABR implied vol of Hagan, Kumar, Lesniewski and Woodward
+// with Obłój's leading term, and its derivatives, for a forward of 1. The model
+// and its fitter share it.
+package hagan
+
+import "math"
+
+const (
+	// LeastFactor is the lowest value at which the expansion's time factor is
+	// used as published. Left alone it would go on to fall through zero.
+	LeastFactor = 0.5
+	// seriesLimit is the size of an argument below which a closed form cancels
+	// and its series takes over.
+	seriesLimit = 1e-4
+)
+
+// Parameters are SABR's, with Alpha scaled to a forward of 1, and the expiry.
+type Parameters struct{ Alpha, Beta, Rho, Nu, T float64 }
+
+// Gradient holds derivatives by Alpha, Rho, Nu and Beta, in that order.
+type Gradient [4]float64
+
+// A Strike holds the terms that depend on the strike and Beta alone.
+type Strike struct {
+	k        float64
+	root     float64 // K^−((1−β)/2)
+	distance float64 // (1 − K^(1−β)) / (1−β)
+	lean     float64 // −k / distance
+	byBeta   float64 // the derivative of ln(lean) by β
+}
+
+// NewStrike prepares log-moneyness k for one beta.
+func NewStrike(k, beta float64) Strike {
+	y := (1 - beta) * k
+	if math.Abs(y) < seriesLimit {
+		lean := 1 - y/2 + y*y/12
+		return Strike{k, 1 - y/2 + y*y/8 - y*y*y/48, -k / lean, lean, k * (0.5 + y/12)}
+	}
+	half := math.Expm1(y / 2)
+	growth := half * (half + 2)
+	lean := y / growth
+	return Strike{k, 1 / (1 + half), -k / lean, lean, k * (1 + (lean-1)/y)}
+}
+
+// Factor returns the expansion's time factor, 1 + (…)·T, as published.
+func (p *Parameters) Factor(s *Strike) (float64, Gradient) {
+	level, rest := p.Alpha*s.root, 1-p.Beta
+	curve, cross := rest*rest*level*(1.0/24), p.Rho*p.Nu*p.Beta/4
+	wobble := (2 - 3*p.Rho*p.Rho) * (1.0 / 24)
+	byLevel := 2*curve + cross
+	return 1 + p.T*(level*(curve+cross)+wobble*p.Nu*p.Nu), Gradient{
+		p.T * byLevel * s.root,
+		p.T * p.Nu * (p.Beta*level - p.Rho*p.Nu) / 4,
+		p.T * (p.Rho*p.Beta*level/4 + 2*wobble*p.Nu),
+		p.T * level * (byLevel*s.k/2 - rest*level*(1.0/12) + p.Rho*p.Nu/4),
+	}
+}
+
+// Vol returns the Black vol. Below LeastFactor the time factor is continued by
+// a hyperbola of the same slope, which stays positive.
+func (p *Parameters) Vol(s *Strike) (float64, Gradient) {
+	factor, by := p.Factor(s)
+	bend := 1.0
+	if factor < LeastFactor {
+		ratio := LeastFactor / (2*LeastFactor - factor)
+		factor, bend = LeastFactor*ratio, ratio*ratio
+	}
+	reach := s.distance / p.Alpha
+	z := p.Nu * reach
+	ratio, byZ, byRho := zOverX(z, p.Rho)
+	flat := p.Alpha * s.lean
+	plain, timed := flat*ratio*bend, flat*factor
+	tilt := ratio - z*byZ
+	return timed * ratio, Gradient{
+		plain*by[0] + s.lean*factor*tilt,
+		plain*by[1] + timed*byRho,
+		plain*by[2] + timed*byZ*reach,
+		plain*by[3] + timed*tilt*s.byBeta,
+	}
+}
+
+// zOverX returns z / ln((√(1−2ρz+z²) + z − ρ) / (1−ρ)) and its derivatives.
+func zOverX(z, rho float64) (ratio, byZ, byRho float64) {
+	if math.Abs(z) < seriesLimit {
+		second, third := (2-3*rho*rho)/12, rho*(5-6*rho*rho)/24
+		return 1 + z*(-rho/2+z*(second+z*third)), -rho/2 + z*(2*second+3*z*third), -z * (1 + rho*z) / 2
+	}
+	// The ratio is the same at (−z, −ρ); on this side nothing cancels.
+	side := 1.0
+	if z < rho {
+		side, z, rho = -1, -z, -rho
+	}
+	root := math.Sqrt(1 + z*(z-2*rho))
+	top, perBottom, perRoot := root+z-rho, 1/(1-rho), 1/root
+	perX := 1 / math.Log(top*perBottom)
+	ratio = z * perX
+	return ratio, side * perX * (1 - ratio*perRoot), side * ratio * perX * ((1+z*perRoot)/top - perBottom)
+}

@@ -1,0 +1,159 @@
+// Package leastsq minimises a sum of squares by the Levenberg-Marquardt method,
+// with bounds on the parameters, soft nonlinear limits and standard errors.
+//
+// It works on the normal equations. That is fast and needs no room for the
+// Jacobian, but it squares the condition number: choose parameters that are not
+// nearly redundant.
+package leastsq
+
+import (
+	"cmp"
+	"math"
+)
+
+const (
+	defaultIterations = 200
+	defaultTolerance  = 1e-10
+	firstDamping      = 1e-4
+	leastDamping      = 1e-13
+	mostDamping       = 1e14
+	// leastScale keeps a parameter that no residual depends on from making the
+	// damped equations singular. It is relative to the best determined one.
+	leastScale = 1e-20
+	// roundingStep is the relative size of a step that is rounding error.
+	roundingStep = 1e-13
+)
+
+// A Problem is a sum of squares to minimise.
+type Problem struct {
+	// Evaluate adds every residual at x, with its gradient, to an empty sum.
+	// A NaN residual marks x as unusable, and the solver steps back.
+	Evaluate func(x []float64, sum *Sum)
+
+	// Lower and Upper bound the parameters; nil or an infinity is no bound.
+	// Equal bounds fix a parameter.
+	Lower, Upper []float64
+
+	MaxIterations int     // 0 means 200
+	Tolerance     float64 // the relative fall in cost that counts as none; 0 means 1e-10
+}
+
+// AtBound reports whether parameter j of x lies on one of its bounds.
+func (p Problem) AtBound(x []float64, j int) bool {
+	low, high := p.bounds(j)
+	return x[j] <= low || x[j] >= high
+}
+
+func (p Problem) bounds(j int) (low, high float64) {
+	low, high = math.Inf(-1), math.Inf(1)
+	if p.Lower != nil {
+		low = p.Lower[j]
+	}
+	if p.Upper != nil {
+		high = p.Upper[j]
+	}
+	return low, high
+}
+
+func (p Problem) confine(x []float64) {
+	for j := range x {
+		low, high := p.bounds(j)
+		x[j] = min(max(x[j], low), high)
+	}
+}
+
+// A Result tells how a minimisation ended.
+type Result struct {
+	Cost       float64 // +Inf if the start was unusable
+	Iterations int
+	Converged  bool
+}
+
+// A Solver is the workspace of a minimisation. The zero value is ready, and one
+// that is reused allocates nothing. It is not safe for concurrent use.
+type Solver struct {
+	sums                      [2]Sum
+	trial, step, scale, right []float64
+	factor                    []float64
+	free                      []int
+	held, pressed             []bool
+}
+
+// Solve moves x, in place, from a start to the nearest minimum.
+func (s *Solver) Solve(p Problem, x []float64) Result {
+	size := len(x)
+	s.trial, s.step, s.scale = zeroed(s.trial, size), zeroed(s.step, size), zeroed(s.scale, size)
+	tolerance := cmp.Or(p.Tolerance, defaultTolerance)
+	here, there := &s.sums[0], &s.sums[1]
+
+	p.confine(x)
+	result := Result{Cost: evaluate(p, x, here)}
+	if math.IsInf(result.Cost, 1) {
+		return result
+	}
+	damping, growth := firstDamping, 2.0
+	for result.Iterations < cmp.Or(p.MaxIterations, defaultIterations) && damping < mostDamping {
+		result.Iterations++
+		s.rescale(here)
+		solved := s.propose(p, here, x, damping)
+		hoped := result.Cost - here.predicted(s.step)
+		if solved && (math.Abs(hoped) <= tolerance*result.Cost*tolerance || s.stalled(x)) {
+			result.Converged = true
+			break
+		}
+		var gained float64
+		cost := result.Cost
+		if solved && hoped > 0 {
+			cost = evaluate(p, s.trial, there)
+			gained = result.Cost - cost
+		}
+		// A small step proves nothing while the damping is still on its way down.
+		settled := solved && hoped > 0 && hoped <= tolerance*result.Cost &&
+			(gained < hoped/2 || damping < tolerance)
+		if gained > 0 {
+			copy(x, s.trial)
+			here, there, result.Cost = there, here, cost
+			miss := 2*gained/hoped - 1
+			damping, growth = max(damping*max(0.1, 1-miss*miss*miss), leastDamping), 2
+		} else {
+			damping, growth = damping*growth*2, growth*2
+		}
+		if settled {
+			result.Converged = true
+			break
+		}
+	}
+	return result
+}
+
+func evaluate(p Problem, x []float64, sum *Sum) float64 {
+	sum.Reset(len(x))
+	p.Evaluate(x, sum)
+	if cost := sum.Cost(); !math.IsNaN(cost) {
+		return cost
+	}
+	return math.Inf(1)
+}
+
+// rescale keeps the largest curvature seen along each parameter, which makes
+// the damping independent of the parameters' units.
+func (s *Solver) rescale(sum *Sum) {
+	largest := math.SmallestNonzeroFloat64 / leastScale / leastDamping
+	for j := range s.scale {
+		s.scale[j] = max(s.scale[j], sum.matrix[j*sum.size+j])
+		largest = max(largest, s.scale[j])
+	}
+	for j := range s.scale {
+		s.scale[j] = max(s.scale[j], leastScale*largest)
+	}
+}
+
+// stalled reports whether the proposed step is lost in the rounding of x.
+func (s *Solver) stalled(x []float64) bool {
+	var step, size float64
+	for j, scale := range s.scale {
+		step += scale * s.step[j] * s.step[j]
+		size += scale * x[j] * x[j]
+	}
+	return step <= roundingStep*roundingStep*size
+}

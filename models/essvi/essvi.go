@@ -1,0 +1,142 @@
+// Package essvi is the extended SSVI surface of Hendriks and Martini: three
+// parameters for each expiry, under simple conditions that rule out butterfly and
+// calendar arbitrage at every strike and time.
+package essvi
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"sort"
+)
+
+// Slice is the smile at time T. In log-moneyness k its total variance is
+//
+//	w(k) = ½·(Theta + Rho·Psi·k + √((Psi·k + Theta·Rho)² + Theta²·(1−Rho²)))
+//
+// so Theta is the at-the-money total variance and Rho·Psi the slope there.
+type Slice struct {
+	T     float64 `json:"t"`
+	Theta float64 `json:"theta"`
+	Psi   float64 `json:"psi"`
+	Rho   float64 `json:"rho"`
+}
+
+// TotalVariance returns vol² × T at log-moneyness k.
+func (s Slice) TotalVariance(k float64) float64 {
+	w, _ := s.terms().variance(k)
+	return w
+}
+
+// Surface joins slices, at least one, in rising order of T. Between them Theta,
+// Psi and Rho·Psi are linear in time. Before the first the vol at each moneyness
+// is held. After the last the at-the-money vol, Psi and Rho are held.
+//
+// If Check passes, the surface has no arbitrage at any of these times.
+type Surface struct {
+	Slices []Slice `json:"slices"`
+}
+
+// TotalVariance returns vol² × t at time t and log-moneyness k.
+func (s Surface) TotalVariance(t, k float64) float64 {
+	now, _ := s.at(t)
+	w, _ := now.variance(k)
+	return w
+}
+
+// Density returns the risk-neutral density of moneyness, at e^k, at time t.
+func (s Surface) Density(t, k float64) float64 {
+	now, _ := s.at(t)
+	w, _ := now.variance(k)
+	d := k/math.Sqrt(w) + math.Sqrt(w)/2
+	return now.durrleman(k) * math.Exp(-d*d/2-k) / math.Sqrt(2*math.Pi*w)
+}
+
+// LocalVariance returns the square of Dupire's local vol. It jumps at each
+// slice, where it is that of the period which ends there.
+func (s Surface) LocalVariance(t, k float64) float64 {
+	now, rate := s.at(t)
+	_, root := now.variance(k)
+	inside := now.psi*rate.psi*k*k + (now.theta*rate.skew+rate.theta*now.skew)*k + now.theta*rate.theta
+	return (rate.theta + rate.skew*k + inside/root) / 2 / now.durrleman(k)
+}
+
+// Check returns the first condition for absence of arbitrage that the surface
+// breaks. The conditions are sufficient, not necessary. For each slice,
+// Psi·(1+|Rho|) < 4 and Psi²·(1+|Rho|) ≤ 4·Theta. From one slice to the next,
+// Theta, Psi·(1+Rho) and Psi·(1−Rho) do not fall and Psi/Theta does not rise.
+func (s Surface) Check() error {
+	const slack = 1 + 1e-12 // for rounding, where a condition holds with equality
+	if len(s.Slices) == 0 {
+		return errors.New("essvi: the surface has no slices")
+	}
+	var last Slice
+	for _, slice := range s.Slices {
+		wing := slice.Psi * (1 + math.Abs(slice.Rho))
+		var broken string
+		switch {
+		case !(slice.T > last.T):
+			broken = "times must be positive and rising"
+		case !(slice.Theta > 0 && slice.Psi >= 0 && math.Abs(slice.Rho) < 1):
+			broken = "theta must be positive, psi not negative and rho between -1 and 1"
+		case wing >= 4 || slice.Psi*wing > 4*slice.Theta*slack:
+			broken = "psi is too large to rule out butterfly arbitrage"
+		case slice.Theta*slack < last.Theta:
+			broken = "theta falls, which is a calendar arbitrage"
+		case slice.Psi*(1+slice.Rho)*slack < last.Psi*(1+last.Rho), slice.Psi*(1-slice.Rho)*slack < last.Psi*(1-last.Rho):
+			broken = "a wing is flatter than the one before, which is a calendar arbitrage"
+		case last.Psi > 0 && slice.Psi*last.Theta > last.Psi*slice.Theta*slack,
+			last.Psi == 0 && last.T > 0 && slice.Psi > 0:
+			broken = "psi/theta rises, so calendar arbitrage is not ruled out"
+		}
+		if broken != "" {
+			return fmt.Errorf("essvi: slice %+v: %s", slice, broken)
+		}
+		last = slice
+	}
+	return nil
+}
+
+// terms are the three quantities that are linear in time; skew is Rho·Psi.
+type terms struct{ theta, psi, skew float64 }
+
+func (s Slice) terms() terms { return terms{s.Theta, s.Psi, s.Rho * s.Psi} }
+
+// at returns the terms at time t, and their rates of change.
+func (s Surface) at(t float64) (now, rate terms) {
+	if len(s.Slices) == 0 {
+		return terms{theta: math.NaN()}, rate
+	}
+	next := sort.Search(len(s.Slices), func(i int) bool { return s.Slices[i].T >= t })
+	var from Slice
+	if next > 0 {
+		from = s.Slices[next-1]
+	}
+	start := from.terms()
+	if next == len(s.Slices) {
+		rate.theta = from.Theta / from.T
+	} else {
+		end, span := s.Slices[next].terms(), s.Slices[next].T-from.T
+		rate = terms{(end.theta - start.theta) / span, (end.psi - start.psi) / span, (end.skew - start.skew) / span}
+	}
+	t -= from.T
+	return terms{start.theta + t*rate.theta, start.psi + t*rate.psi, start.skew + t*rate.skew}, rate
+}
+
+func (p terms) variance(k float64) (w, root float64) {
+	line, spread := p.theta+p.skew*k, (p.psi-p.skew)*(p.psi+p.skew)*k*k
+	root = math.Sqrt(line*line + spread)
+	if line < 0 {
+		return spread / (root - line) / 2, root
+	}
+	return (line + root) / 2, root
+}
+
+// durrleman is the ratio of the density to the lognormal one at the same vol.
+func (p terms) durrleman(k float64) float64 {
+	w, root := p.variance(k)
+	slope := (p.skew + (p.psi*p.psi*k+p.theta*p.skew)/root) / 2
+	curvature := (p.psi - p.skew) * (p.psi + p.skew) * p.theta * p.theta / (2 * root * root * root)
+	tilt := 1 - k*slope/(2*w)
+	return tilt*tilt - slope*slope/4*(1/w+0.25) + curvature/2
+}
