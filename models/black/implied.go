@@ -83,7 +83,7 @@ func TotalVol(k, price float64) (float64, error) {
 
 // TotalVolFromLog inverts [LogOTMPrice], for prices too small to hold in a float64.
 func TotalVolFromLog(k, logPrice float64) (float64, error) {
-	if logShare := logPrice - min(k, 0); positive(-logShare) && !math.IsInf(k, 0) {
+	if logShare := logPrice - min(k, 0); positive(roundoff*min(k, 0)-logShare) && !math.IsInf(k, 0) {
 		return invert(math.Abs(k), logShare), nil
 	}
 	return TotalVol(k, math.Exp(logPrice))

@@ -8,8 +8,11 @@ import (
 
 const (
 	// finalStep is a relative step so small that the error after it, its fourth power, is below rounding.
-	finalStep = 1e-4
+	finalStep = 2e-4
 	maxSteps  = 60
+	// farWing is the distance in standard deviations beyond which the log price's derivatives are better
+	// taken from its Gaussian factor alone than from differences of huge terms.
+	farWing = 1000
 )
 
 // invert finds the total vol at which the option x = |k| out of the money is worth the share
@@ -22,9 +25,9 @@ func invert(x, logShare float64) float64 {
 	s := firstGuess(x, logShare)
 	for range maxSteps {
 		z := x/s - s/2
-		drop := normal.Mills(z) - normal.Mills(z+s)
-		if z >= normal.MillsFloor {
-			drop = normal.MillsDrop(z, s)
+		drop := normal.MillsDrop(max(z, normal.MillsFloor), s)
+		if z < normal.MillsFloor {
+			drop = normal.Mills(z) - normal.Mills(z+s)
 		}
 		step := householder(x/s, s/2, logShare-(normal.LogPeak-z*z/2+math.Log(drop)), s/drop)
 		if math.IsNaN(step) {
@@ -62,25 +65,12 @@ func householder(h, t, gap, slope float64) float64 {
 	vegaSlope := h*h - t*t
 	second := vegaSlope - slope
 	third := second*(second-slope) - 3*h*h - t*t
+	if h-t > farWing {
+		second, third = -(3*h*h+t*t)/slope, 12*h*h/slope
+	}
 	step := newton * (1 + second*newton/2) / (1 + newton*(second+third*newton/6))
 	if step*newton < 0 {
 		step = newton
 	}
 	return min(max(step, -0.5), 1)
-}
-
-// firstGuess inverts Bachelier's formula, which Black's approaches for small total vol once the price is
-// taken per unit of √(forward·strike).
-func firstGuess(x, logShare float64) float64 {
-	price := math.Exp(logShare - x/2)
-	if x <= 1e-9*price {
-		return price / normal.Peak
-	}
-	depth := math.Log(price+x) - (logShare - x/2)
-	s := x / depth * math.Sqrt(2*math.Pi+depth/2)
-	if x > 2 {
-		z := math.Sqrt(max(-2*(logShare+math.Ln2), 0))
-		return 2 * x / (math.Sqrt(z*z+2*x) + z)
-	}
-	return s
 }
