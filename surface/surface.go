@@ -47,7 +47,10 @@ type Spec struct {
 
 // Surface answers at any strike and time. It never changes, and is safe to
 // share between goroutines. encoding/json saves and restores it exactly.
-type Surface struct{ spec Spec }
+type Surface struct {
+	spec   Spec
+	quoted []Expiry // those that had strikes to fit
+}
 
 // New checks spec and returns its surface. The caller must not change the
 // slices inside spec.Shape or spec.Bands afterwards.
@@ -64,7 +67,7 @@ func New(spec Spec) (*Surface, error) {
 		return nil, err
 	}
 	spec.Expiries = slices.Clone(spec.Expiries)
-	s := &Surface{spec}
+	s := &Surface{spec: spec}
 	for i := range spec.Expiries {
 		e := &spec.Expiries[i]
 		if e.Discount == 0 {
@@ -78,6 +81,9 @@ func New(spec Spec) (*Surface, error) {
 		}
 		if _, err := s.Vol(e.T, 1); err != nil {
 			return nil, err
+		}
+		if e.Highest > 0 {
+			s.quoted = append(s.quoted, *e)
 		}
 	}
 	return s, nil
@@ -101,8 +107,8 @@ func (s *Surface) Vol(t, moneyness float64) (float64, error) {
 // that were fitted, where the vol comes from the model's form alone.
 func (s *Surface) Extrapolated(t, moneyness float64) bool {
 	const slack = 1e-9
-	expiries := s.spec.Expiries
-	if t < expiries[0].T-slack || t > expiries[len(expiries)-1].T+slack {
+	expiries := s.quoted
+	if len(expiries) == 0 || t < expiries[0].T-slack || t > expiries[len(expiries)-1].T+slack {
 		return true
 	}
 	i, j, share := bracket(len(expiries), func(i int) float64 { return expiries[i].T }, t)

@@ -1,0 +1,167 @@
+// Package calibrate fits a volatility surface to option quotes or trades.
+//
+// It finds each expiry's forward and discount factor, turns premiums into vols,
+// screens them, weights them and hands them to the model's fitter. Every input
+// row comes back in the Result, used or with the reason why not.
+package calibrate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/skewline/skewline/calibrate/internal/fit"
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/models/termstructure"
+	"github.com/skewline/skewline/surface"
+)
+
+// Surface fits one underlying's surface on one day. An expiry that cannot be
+// fitted is reported in the result; it is an error only if none can.
+func Surface(ctx context.Context, quotes datasets.Quotes, options Options) (*Result, error) {
+	j, err := newJob(quotes, options)
+	if err != nil {
+		return nil, err
+	}
+	if j.options.Rows == AsTrades {
+		return j.fitTape(ctx)
+	}
+	if err := j.prepare(ctx); err != nil {
+		return nil, err
+	}
+	return j.fit(ctx)
+}
+
+// prepare takes a day's rows as far as screened, weighted vols.
+func (j *job) prepare(ctx context.Context) error {
+	if err := j.measure(ctx); err != nil {
+		return err
+	}
+	for _, c := range j.chains {
+		c.keepOutOfTheMoney()
+		if !j.options.KeepOutliers && j.options.Model != Table {
+			c.dropOutliers()
+		}
+	}
+	return j.weigh()
+}
+
+func (j *job) fit(ctx context.Context) (*Result, error) {
+	start := time.Now()
+	input, chains := j.input()
+	if len(chains) == 0 {
+		return nil, j.nothingToFit()
+	}
+	model, reason := j.options.Model, ""
+	if model == Auto {
+		model, reason = choose(input.Slices)
+	}
+	output, err := fitters[model](ctx, input)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", model, err)
+	}
+	result := &Result{Summary: Summary{Model: model, Reason: reason}}
+	result.addParameters(0, math.NaN(), output.Parameters)
+	var failures []error
+	for i, c := range chains {
+		if c.accept(output.Slices[i]); output.Slices[i].Err != nil {
+			failures = append(failures, fmt.Errorf("%s: %w", c.name(), output.Slices[i].Err))
+		}
+		result.addParameters(c.Expiry, c.T, output.Slices[i].Parameters)
+	}
+	if len(failures) == len(chains) {
+		return nil, fmt.Errorf("%s fits no expiry: %w", model, errors.Join(failures[:min(len(failures), 3)]...))
+	}
+	j.notes = append(j.notes, output.Notes...)
+	spec := j.spec(model, output.Shape)
+	for _, c := range j.chains {
+		spec.Expiries = append(spec.Expiries, c.expiry())
+	}
+	if result.Surface, err = surface.New(spec); err != nil {
+		return nil, err
+	}
+	result.FitTime = time.Since(start)
+
+	for _, c := range j.chains {
+		for _, r := range c.rows {
+			fitted, _ := result.Surface.Vol(c.T, r.Moneyness) // NaN tells of a failure
+			r.score(fitted)
+		}
+		c.score(c.quotes())
+		result.Slices = append(result.Slices, c.Slice)
+	}
+	return j.finish(result), ctx.Err()
+}
+
+// input gathers what the fitters take, and the chain behind each slice.
+func (j *job) input() (fit.Input, []*chain) {
+	o := j.options
+	input := fit.Input{Beta: o.Beta, PinATM: o.PinATM, EquityLimits: o.EquityLimits, IgnoreCalendar: o.IgnoreCalendar}
+	var chains []*chain
+	for _, c := range j.chains {
+		if slice := c.gather(); len(slice.K) > 0 {
+			input.Slices, chains = append(input.Slices, slice), append(chains, c)
+		} else {
+			c.Status, c.Reason = NotFitted, "none of its quotes is usable"
+		}
+	}
+	return input, chains
+}
+
+// spec describes the job's surface, but for its expiries.
+func (j *job) spec(model Model, shape surface.Shape) surface.Spec {
+	o := j.options
+	spec := surface.Spec{
+		Model: string(model), Underlying: o.Underlying, Date: o.Date, Spot: j.spot,
+		IgnoreCalendar: o.IgnoreCalendar, Synthetic: j.origin.Synthetic, Shape: shape,
+	}
+	if !o.Date.IsZero() {
+		spec.DayLeft = max(o.Market.YearsToExpiry(o.Date, j.time, o.Date, ""), 0)
+	}
+	return spec
+}
+
+// finish completes a result that has its surface, model, slices and parameters.
+func (j *job) finish(r *Result) *Result {
+	r.Date, r.Underlying, r.Synthetic = j.options.Date, j.options.Underlying, j.origin.Synthetic
+	r.Settings, r.Inputs, r.Quotes = j.options, j.origin.Sources, j.allQuotes()
+	r.Audit = r.Surface.Audit()
+	r.Notes = j.notes
+	r.describeTerms()
+	return r
+}
+
+// describeTerms fills in the ATM and forward vols, and fits the term structures.
+func (r *Result) describeTerms() {
+	var before termstructure.Point
+	var fitted []termstructure.Point
+	for i := range r.Slices {
+		s := &r.Slices[i]
+		s.ATMVol, _ = r.Surface.Vol(s.T, 1) // surface.New has tried it
+		point := termstructure.Point{T: s.T, Vol: s.ATMVol}
+		var err error
+		if s.ForwardVol, err = termstructure.ForwardVol(before, point); r.Settings.IgnoreCalendar {
+			s.ForwardVol = math.NaN()
+		} else if err != nil {
+			r.Notes = append(r.Notes, fmt.Sprintf("%s has no forward vol: %v", s.name(), err))
+		}
+		if before = point; s.Status != NotFitted {
+			fitted = append(fitted, point)
+		}
+	}
+	// Either form is left out where the expiries are too few for it.
+	if curve, err := termstructure.Fit(fitted); err == nil {
+		r.TermStructures = append(r.TermStructures, TermStructure{"power", curve, curve.RMSE(fitted)})
+	}
+	if curve, err := termstructure.FitWithLevel(fitted); err == nil {
+		r.TermStructures = append(r.TermStructures, TermStructure{"long-run", curve, curve.RMSE(fitted)})
+	}
+}
+
+func (r *Result) addParameters(expiry datasets.Date, t float64, parameters []fit.Parameter) {
+	for _, p := range parameters {
+		r.Parameters = append(r.Parameters, Parameter{expiry, t, p.Name, p.Value, p.StdErr, p.AtBound})
+	}
+}

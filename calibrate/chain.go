@@ -1,0 +1,193 @@
+package calibrate
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/skewline/skewline/calibrate/internal/fit"
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/surface"
+)
+
+// chain is one expiry's rows on the valuation date.
+type chain struct {
+	Slice           // Forward and Discount are zero until they are known
+	rows   []*row   // in rising order of strike
+	points [][]*row // the rows behind each point that the fitter got
+}
+
+// name tells an expiry in a message.
+func (s Slice) name() string {
+	if s.Expiry.IsZero() {
+		return fmt.Sprintf("the expiry at t %.6g", s.T)
+	}
+	if s.Root != "" {
+		return s.Root + " " + s.Expiry.String()
+	}
+	return s.Expiry.String()
+}
+
+// group sorts the rows of the valuation date into chains by time to expiry.
+func (j *job) group() error {
+	o := j.options
+	byTime := map[float64]*chain{}
+	first, last := datasets.Date(math.MaxInt32), datasets.Date(0)
+	var spots []float64
+	for r := range j.live {
+		if first, last = min(first, r.Date), max(last, r.Date); r.Date != o.Date {
+			r.setAside(OtherDate, "")
+			continue
+		}
+		r.Expiry = o.Market.Expiry(r.Expiry)
+		if r.in.T == 0 && o.Date.IsZero() {
+			return errors.New("the input has expiry dates but no valuation date; give one with --date")
+		}
+		if r.in.T == 0 {
+			r.T = o.Market.YearsToExpiry(o.Date, j.time, r.Expiry, r.Root)
+		}
+		if r.T <= 0 {
+			r.setAside(Expired, "")
+			continue
+		}
+		if byTime[r.T] == nil {
+			byTime[r.T] = &chain{Slice: Slice{Expiry: r.Expiry, Root: r.Root, T: r.T}}
+			j.chains = append(j.chains, byTime[r.T])
+		}
+		byTime[r.T].rows = append(byTime[r.T].rows, r)
+		if r.in.Spot > 0 {
+			spots = append(spots, r.in.Spot)
+		}
+	}
+	if err := j.noteOtherDates(first, last); err != nil {
+		return err
+	}
+	if j.spot = o.Spot; j.spot == 0 && len(spots) > 0 {
+		j.spot = median(spots)
+	}
+	slices.SortFunc(j.chains, func(a, b *chain) int { return cmp.Compare(a.T, b.T) })
+	for _, c := range j.chains {
+		slices.SortStableFunc(c.rows, func(a, b *row) int { return cmp.Compare(a.Strike, b.Strike) })
+		if other := slices.IndexFunc(c.rows, func(r *row) bool { return r.Root != c.Root }); other >= 0 {
+			j.notef("%s and %s expire at one time and are fitted as one smile; if their settlements differ, say so with --market",
+				c.name(), c.rows[other].Root)
+		}
+	}
+	return nil
+}
+
+// noteOtherDates tells of an input that spans first to last and not just the valuation date.
+func (j *job) noteOtherDates(first, last datasets.Date) error {
+	date := j.options.Date
+	span := first.String()
+	if last != first {
+		span += " to " + last.String()
+	}
+	switch {
+	case first == date && last == date:
+	case slices.ContainsFunc(j.rows, func(r row) bool { return r.Date == date && (r.Used || r.Status == Expired) }):
+		j.notef("the input spans %s, and only %s is fitted", span, date)
+	default:
+		return fmt.Errorf("the input has no quotes for %s, only for %s; change --date or leave it out", date, span)
+	}
+	return nil
+}
+
+// strikes yields the chain's rows a strike at a time.
+func (c *chain) strikes(yield func([]*row) bool) {
+	for rest := c.rows; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && rest[n].Strike == rest[0].Strike {
+			n++
+		}
+		if !yield(rest[:n]) {
+			return
+		}
+		rest = rest[n:]
+	}
+}
+
+// used returns the rows in play, in rising order of moneyness.
+func (c *chain) used() []*row {
+	rows := slices.DeleteFunc(slices.Clone(c.rows), func(r *row) bool { return !r.Used })
+	slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Compare(a.Moneyness, b.Moneyness) })
+	return rows
+}
+
+func (c *chain) quotes() []*Quote {
+	quotes := make([]*Quote, len(c.rows))
+	for i, r := range c.rows {
+		quotes[i] = &r.Quote
+	}
+	return quotes
+}
+
+// sameStrike is the gap in moneyness below which two rows are one point.
+const sameStrike = 1e-9
+
+// gather makes the fitter's slice. Rows at one moneyness become one point, at
+// their weighted mean and with the best bid and ask unless those cross.
+func (c *chain) gather() fit.Slice {
+	c.points = nil
+	for _, r := range c.used() {
+		if n := len(c.points); n > 0 && r.Moneyness/c.points[n-1][0].Moneyness-1 < sameStrike {
+			c.points[n-1] = append(c.points[n-1], r)
+		} else {
+			c.points = append(c.points, []*row{r})
+		}
+	}
+	s := fit.Slice{T: c.T, Forward: c.Forward}
+	total := 0.0
+	for _, rows := range c.points {
+		vol, weight, bid, ask := 0.0, 0.0, 0.0, math.Inf(1)
+		for _, r := range rows {
+			weight += r.Weight
+			vol += r.Weight / weight * (r.Vol - vol)
+			if r.twoSided() {
+				bid, ask = max(bid, r.BidVol), min(ask, r.AskVol)
+			}
+		}
+		if bid > 0 && bid < ask {
+			vol = min(max(vol, bid), ask)
+		} else {
+			bid, ask = math.NaN(), math.NaN()
+		}
+		s.K, s.Vol = append(s.K, math.Log(rows[0].Moneyness)), append(s.Vol, vol)
+		s.BidVol, s.AskVol = append(s.BidVol, bid), append(s.AskVol, ask)
+		s.Weight, total = append(s.Weight, weight), total+weight
+	}
+	for i := range s.Weight {
+		s.Weight[i] *= float64(len(s.Weight)) / total
+	}
+	return s
+}
+
+// accept records what the fitter made of the chain.
+func (c *chain) accept(outcome fit.SliceFit) {
+	switch {
+	case outcome.Err != nil:
+		c.Status, c.Reason = NotFitted, outcome.Err.Error()
+		for _, r := range c.used() {
+			r.setAside(ExpiryNotFitted, c.Reason)
+		}
+	case outcome.Converged:
+		c.Status = Fitted
+	default:
+		c.Status, c.Reason = NotConverged, "the solver stopped at its limit of steps"
+	}
+	for _, point := range outcome.GivenUp {
+		for _, r := range c.points[point] {
+			r.setAside(Arbitrage, "")
+		}
+	}
+}
+
+func (c *chain) expiry() surface.Expiry {
+	e := surface.Expiry{Date: c.Expiry, Root: c.Root, T: c.T, Forward: c.Forward, Discount: c.Discount}
+	if c.Status != NotFitted {
+		e.Lowest, e.Highest = c.points[0][0].Moneyness, c.points[len(c.points)-1][0].Moneyness
+	}
+	return e
+}

@@ -1,0 +1,112 @@
+package calibrate
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+)
+
+// The values of Slice.ForwardSource.
+const (
+	fromFile       = "file"
+	fromParity     = "parity"
+	fromNeighbours = "neighbours"
+	fromSpot       = "spot"
+)
+
+// findForwards gives each chain a forward, and drops those for which there is none.
+func (j *job) findForwards() {
+	var known []*chain
+	for _, c := range j.chains {
+		if c.Forward == 0 {
+			c.Forward, c.ForwardSource = c.ownForward()
+		}
+		if c.Forward > 0 {
+			known = append(known, c)
+		}
+	}
+	borrowed := map[string]int{}
+	for _, c := range j.chains {
+		if c.Forward == 0 && !j.options.IgnoreCalendar {
+			c.Forward, c.ForwardSource = j.borrowForward(c, known)
+			borrowed[c.ForwardSource]++
+		}
+	}
+	if n := borrowed[fromNeighbours]; n > 0 {
+		j.notef("%d expiries have no strike with both a call and a put quoted, so their forwards come from the other expiries' carry", n)
+	}
+	if n := borrowed[fromSpot]; n > 0 {
+		j.notef("%d expiries have no forward of their own, so it is the spot %g carried at the discount rate less a dividend yield of %g%%",
+			n, j.spot, 100*j.options.DividendYield)
+	}
+	j.chains = slices.DeleteFunc(j.chains, func(c *chain) bool {
+		if c.Forward > 0 {
+			return false
+		}
+		reason := fmt.Sprintf("%s has no forward: give a forward column, a call and a put at one strike, or --spot and --rate", c.name())
+		j.notes = append(j.notes, reason)
+		for _, r := range c.rows {
+			if r.Used {
+				r.setAside(NoForward, reason)
+			}
+		}
+		return true
+	})
+}
+
+// ownForward returns the forward that the chain states or implies, or 0.
+func (c *chain) ownForward() (float64, string) {
+	if stated := c.stated(func(r *row) float64 { return r.in.Forward }); stated > 0 {
+		return stated, fromFile
+	}
+	if pairs := c.pairs(); len(pairs) > 0 {
+		if forward := parityForward(pairs, c.Discount); forward > 0 {
+			return forward, fromParity
+		}
+	}
+	return 0, ""
+}
+
+// borrowForward carries the other expiries' forwards, or else the spot, to a
+// chain that has none. It returns 0 where that would be a guess.
+func (j *job) borrowForward(c *chain, known []*chain) (float64, string) {
+	after := sort.Search(len(known), func(i int) bool { return known[i].T > c.T })
+	spot := Slice{Forward: j.spot}
+	var a, b Slice
+	switch {
+	case after > 0 && after < len(known):
+		a, b = known[after-1].Slice, known[after].Slice
+	case after == 0 && len(known) > 0 && j.spot > 0:
+		a, b = spot, known[0].Slice
+	case after == 0 && len(known) > 1:
+		a, b = known[0].Slice, known[len(known)-1].Slice
+	case len(known) > 0 && (j.spot > 0 || len(known) > 1):
+		// A carry is not stretched beyond the span that it was measured over.
+		if a, b = spot, known[after-1].Slice; j.spot == 0 {
+			a = known[0].Slice
+		}
+		if c.T-b.T > b.T-a.T {
+			return j.carrySpot(c)
+		}
+	default:
+		return j.carrySpot(c)
+	}
+	return a.Forward * math.Pow(b.Forward/a.Forward, (c.T-a.T)/(b.T-a.T)), fromNeighbours
+}
+
+// carrySpot needs a rate for premiums, whose vols a wrong forward would spoil.
+// For vols a wrong forward only shifts the moneyness.
+func (j *job) carrySpot(c *chain) (float64, string) {
+	discount := j.givenDiscount(c.T)
+	if discount == 0 {
+		discount = c.stated(func(r *row) float64 { return r.in.Discount })
+	}
+	if discount == 0 && !j.hasPremiums() {
+		discount = 1
+	}
+	if j.spot == 0 || discount == 0 {
+		return 0, ""
+	}
+	return j.spot * math.Exp(-j.options.DividendYield*c.T) / discount, fromSpot
+}

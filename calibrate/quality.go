@@ -1,0 +1,103 @@
+package calibrate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// insideTolerance forgives rounding in a vol that sits on the bid or the ask.
+const insideTolerance = 1e-7
+
+// Quality sums up a fit.
+type Quality struct {
+	Rows int `json:"rows"`
+	Used int `json:"used"`
+	// RMSE is the median over the fitted expiries of their RMSE against mid vols.
+	RMSE float64 `json:"rmse" unit:"points"`
+	// Inside is the share of the two-sided quotes that the surface prices within
+	// their spread. It leaves out in-the-money twins, but counts outliers, quotes
+	// given up to arbitrage and those of expiries that were not fitted.
+	Inside  float64 `json:"inside" unit:"percent"`
+	LeftOut []Tally `json:"left_out"` // the commonest first
+}
+
+// Tally counts the rows of one status.
+type Tally struct {
+	Status Status `json:"status"`
+	Rows   int    `json:"rows"`
+}
+
+// Quality sums up the fit.
+func (r *Result) Quality() Quality {
+	quality := Quality{Rows: len(r.Quotes)}
+	var inside share
+	counts := map[Status]int{}
+	for _, q := range r.Quotes {
+		inside.add(q.Inside)
+		if q.Used {
+			quality.Used++
+		} else {
+			counts[q.Status]++
+		}
+	}
+	for status, rows := range counts {
+		quality.LeftOut = append(quality.LeftOut, Tally{status, rows})
+	}
+	slices.SortFunc(quality.LeftOut, func(a, b Tally) int { return cmp.Or(b.Rows-a.Rows, cmp.Compare(a.Status, b.Status)) })
+	var errs []float64
+	for _, s := range r.Slices {
+		if !math.IsNaN(s.RMSE) {
+			errs = append(errs, s.RMSE)
+		}
+	}
+	quality.RMSE, quality.Inside = median(errs), inside.value()
+	return quality
+}
+
+// score records the vol that the surface gives a row.
+func (q *Quote) score(fitted float64) {
+	q.FittedVol = fitted
+	if q.twoSided() && slices.Contains([]Status{Used, Outlier, Arbitrage, ExpiryNotFitted}, q.Status) {
+		q.Inside = new(within(fitted, q.BidVol-insideTolerance, q.AskVol+insideTolerance))
+	}
+}
+
+// score fills in the slice's counts and errors from its scored rows.
+func (s *Slice) score(rows []*Quote) {
+	var inside share
+	var squares float64
+	s.Quotes = 0
+	for _, q := range rows {
+		inside.add(q.Inside)
+		if q.Used {
+			s.Quotes++
+			squares += (q.FittedVol - q.Vol) * (q.FittedVol - q.Vol)
+		}
+	}
+	s.RMSE, s.Inside = math.Sqrt(squares/float64(s.Quotes)), inside.value()
+}
+
+// share is the fraction of answers that are yes: NaN while there are none.
+type share struct{ yes, all float64 }
+
+func (s *share) add(answer *bool) {
+	if answer != nil {
+		s.all++
+		if *answer {
+			s.yes++
+		}
+	}
+}
+
+func (s share) value() float64 { return s.yes / s.all }
+
+// median sorts values in place. It is NaN for none.
+func median(values []float64) float64 {
+	n := len(values)
+	if n == 0 {
+		return math.NaN()
+	}
+	slices.Sort(values)
+	return (values[(n-1)/2] + values[n/2]) / 2
+}

@@ -1,0 +1,143 @@
+package calibrate
+
+import (
+	"time"
+
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/models/termstructure"
+	"github.com/skewline/skewline/surface"
+)
+
+// Result is a calibration. Vols are decimals, and a figure that does not exist is NaN.
+type Result struct {
+	Surface *surface.Surface
+	Summary
+	Slices     []Slice     // each live expiry that has a forward
+	Quotes     []Quote     // every input row
+	Parameters []Parameter // the model's
+}
+
+// Summary is what a calibration says of itself as a whole.
+type Summary struct {
+	Date       datasets.Date `json:"date"`
+	Underlying string        `json:"underlying"`
+	Model      Model         `json:"model"`
+	Reason     string        `json:"reason"` // why Auto chose the model
+	Synthetic  bool          `json:"synthetic"`
+
+	// FitTime runs from the screened vols to the finished surface. It is the one
+	// figure that differs between runs, and is not saved.
+	FitTime time.Duration `json:"-"`
+
+	TermStructures []TermStructure   `json:"term_structures"`
+	Audit          surface.Audit     `json:"audit"`
+	Notes          []string          `json:"notes"`
+	Settings       Options           `json:"settings"` // with the defaults filled in
+	Inputs         []datasets.Source `json:"inputs"`
+}
+
+// TermStructure is a curve through the surface's ATM vols.
+type TermStructure struct {
+	Form string `json:"form"` // "power", or "long-run" for the form with a level
+	termstructure.Curve
+	RMSE float64 `json:"rmse" unit:"points"`
+}
+
+// Slice tells how one expiry was fitted.
+type Slice struct {
+	Expiry        datasets.Date `json:"expiry"`
+	Root          string        `json:"root"`
+	T             float64       `json:"t"`
+	Forward       float64       `json:"forward"`
+	Discount      float64       `json:"discount"`
+	ForwardSource string        `json:"forward_source"` // file, parity, neighbours or spot
+	Quotes        int           `json:"quotes"`         // those used
+	RMSE          float64       `json:"rmse" unit:"points"`
+	Inside        float64       `json:"inside" unit:"percent"` // as Quality has it
+	ATMVol        float64       `json:"atm_vol" unit:"percent"`
+	ForwardVol    float64       `json:"forward_vol" unit:"percent"` // from the expiry before
+	Status        SliceStatus   `json:"status"`
+	Reason        string        `json:"reason"`
+}
+
+// SliceStatus is how an expiry fared.
+type SliceStatus string
+
+// The statuses of a slice.
+const (
+	Fitted       SliceStatus = "ok"
+	NotConverged SliceStatus = "not converged" // the best fit found is in the surface
+	NotFitted    SliceStatus = "not fitted"    // its vols come from the other expiries
+	Borrowed     SliceStatus = "borrowed"      // few trades or none: it leans on the others or a prior
+)
+
+// Parameter is one fitted number. Expiry is zero and T is NaN for one that
+// belongs to the whole surface.
+type Parameter struct {
+	Expiry  datasets.Date `json:"expiry"`
+	T       float64       `json:"t"`
+	Name    string        `json:"name"`
+	Value   float64       `json:"value"`
+	StdErr  float64       `json:"std_err"`
+	AtBound bool          `json:"at_bound"`
+}
+
+// Quote is an input row with its vols and its fate.
+type Quote struct {
+	File       string              `json:"file"`
+	Row        int                 `json:"row"`
+	Date       datasets.Date       `json:"date"`
+	Underlying string              `json:"underlying"`
+	Root       string              `json:"root"`
+	Expiry     datasets.Date       `json:"expiry"`
+	T          float64             `json:"t"`
+	Strike     float64             `json:"strike"`
+	Type       datasets.OptionType `json:"type"`
+	Bid        float64             `json:"bid"`
+	Ask        float64             `json:"ask"`
+	Price      float64             `json:"price"`
+	Contracts  float64             `json:"contracts"`
+	Forward    float64             `json:"forward"`
+	Discount   float64             `json:"discount"`
+	Moneyness  float64             `json:"moneyness" unit:"percent"`
+	BidVol     float64             `json:"bid_vol" unit:"percent"`
+	Vol        float64             `json:"vol" unit:"percent"` // of the mid premium, where there is a spread
+	AskVol     float64             `json:"ask_vol" unit:"percent"`
+	FittedVol  float64             `json:"fitted_vol" unit:"percent"`
+	Weight     float64             `json:"weight"`
+	Inside     *bool               `json:"inside"` // nil unless the quote counts in Quality.Inside
+	Used       bool                `json:"used"`
+	Status     Status              `json:"status"`
+	Reason     string              `json:"reason"` // the particulars, where Status does not say all
+}
+
+// Status says that a row was used, or why it was not.
+type Status string
+
+// The statuses of a row.
+const (
+	Used            Status = "used"
+	Unreadable      Status = "unreadable"
+	Invalid         Status = "invalid"
+	OtherUnderlying Status = "other underlying"
+	OtherDate       Status = "other date"
+	Expired         Status = "expired"
+	NoForward       Status = "no forward"
+	NoQuote         Status = "no quote"
+	NoBid           Status = "no bid"
+	NoAsk           Status = "no ask"
+	Crossed         Status = "crossed"
+	BelowIntrinsic  Status = "at or below intrinsic"
+	AboveBound      Status = "above its bound"
+	InTheMoney      Status = "in the money" // the other side of the strike speaks for it
+	Outlier         Status = "outlier"
+	Arbitrage       Status = "arbitrage" // no arbitrage-free surface holds both it and the rest
+	ExpiryNotFitted Status = "expiry not fitted"
+)
+
+func (q *Quote) setAside(status Status, reason string) {
+	q.Used, q.Status, q.Reason = false, status, reason
+}
+
+// twoSided reports whether the row has a spread in vol.
+func (q *Quote) twoSided() bool { return q.BidVol > 0 && q.AskVol > q.BidVol }

@@ -1,0 +1,67 @@
+package calibrate
+
+import (
+	"errors"
+	"math"
+)
+
+// leastVega keeps a far wing's weight above zero, as a share of the vega at the money.
+const leastVega = 1e-6
+
+// weigh gives each used row its weight. They average 1 in each expiry.
+func (j *job) weigh() error {
+	var spreads, sizes, found bool
+	for r := range j.live {
+		spreads, sizes, found = spreads || r.twoSided(), sizes || r.Contracts > 0, true
+	}
+	switch weights := &j.options.Weights; {
+	case !found:
+		return j.nothingToFit()
+	case *weights == "" && spreads:
+		*weights = SpreadWeights
+	case *weights == "":
+		*weights = EqualWeights
+	case *weights == SpreadWeights && !spreads:
+		return errors.New("spread weights need bids and asks, and the input has none; choose equal or vega weights")
+	case *weights == VolumeWeights && !sizes:
+		return errors.New("volume weights need a contracts column, and the input has none; choose equal or vega weights")
+	}
+	for _, c := range j.chains {
+		c.weigh(j.options.Weights)
+	}
+	return nil
+}
+
+func (c *chain) weigh(weights Weights) {
+	rows := c.used()
+	var spreads []float64
+	for _, r := range rows {
+		if r.twoSided() {
+			spreads = append(spreads, r.AskVol-r.BidVol)
+		}
+	}
+	typical, total := median(spreads), 0.0
+	for _, r := range rows {
+		switch {
+		case weights == VegaWeights:
+			totalVol := r.Vol * math.Sqrt(r.T)
+			d1 := -math.Log(r.Moneyness)/totalVol + totalVol/2
+			r.Weight = max(math.Exp(-d1*d1/2), leastVega)
+		case weights == VolumeWeights:
+			r.Weight = r.Contracts + 1
+		case weights == SpreadWeights && len(spreads) > 0:
+			spread := typical
+			if r.twoSided() {
+				spread = r.AskVol - r.BidVol
+			}
+			// The second term keeps a few very tight quotes from ruling the fit.
+			r.Weight = 1 / (spread*spread + typical*typical/4)
+		default:
+			r.Weight = 1
+		}
+		total += r.Weight
+	}
+	for _, r := range rows {
+		r.Weight *= float64(len(rows)) / total
+	}
+}
