@@ -1,0 +1,98 @@
+package exotic_test
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"testing"
+
+	"github.com/skewline/skewline/models/black"
+	"github.com/skewline/skewline/models/exotic"
+)
+
+type fataler interface {
+	Helper()
+	Fatalf(string, ...any)
+}
+
+func price(t fataler, c exotic.Contract, m exotic.Market) float64 {
+	t.Helper()
+	value, err := exotic.Price(c, m)
+	if err != nil {
+		t.Fatalf("%+v: %v", c, err)
+	}
+	return value
+}
+
+func near(t fataler, what any, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Fatalf("%+v: got %.12g, want %.12g ± %.3g", what, got, want, tolerance)
+	}
+}
+
+func decode[C exotic.Contract](data []byte) (exotic.Contract, error) {
+	var c C
+	err := json.Unmarshal(data, &c)
+	return c, err
+}
+
+func TestAgainstQuantLib(t *testing.T) {
+	var cases []struct {
+		Kind   string
+		Market exotic.Flat
+		Terms  json.RawMessage
+		Value  float64
+	}
+	data, err := os.ReadFile("testdata/quantlib.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := json.Unmarshal(data, &cases); err != nil || len(cases) == 0 {
+		t.Fatalf("%d cases, error %v", len(cases), err)
+	}
+	decoders := map[string]func([]byte) (exotic.Contract, error){
+		"Vanilla": decode[exotic.Vanilla], "Digital": decode[exotic.Digital], "Quanto": decode[exotic.Quanto],
+		"Barrier": decode[exotic.Barrier], "PartialBarrier": decode[exotic.Barrier], "Touch": decode[exotic.Touch],
+		"Cliquet": decode[exotic.Cliquet], "Lookback": decode[exotic.Lookback],
+		"Asian": decode[exotic.Asian], "SimulatedAsian": decode[exotic.Asian],
+	}
+	for _, c := range cases {
+		t.Run(c.Kind, func(t *testing.T) {
+			contract, err := decoders[c.Kind](c.Terms)
+			if err != nil {
+				t.Fatal(err)
+			}
+			switch c.Kind {
+			case "SimulatedAsian":
+				got := simulate(t, contract, c.Market, exotic.Simulation{Steps: 1})
+				near(t, contract, got.Value, c.Value, 4*got.StandardError)
+			case "PartialBarrier": // QuantLib's bivariate normal is good to six places
+				near(t, contract, price(t, contract, c.Market), c.Value, 1e-4)
+			default:
+				near(t, contract, price(t, contract, c.Market), c.Value, 1e-10)
+			}
+		})
+	}
+}
+
+// The USDZAR examples of Kotzé's course notes, §6.10.4 and §7.1.
+func TestPublishedFigures(t *testing.T) {
+	const spot, term = 7.0428, 38.0 / 365
+	market := exotic.Flat{Spot: spot, Rate: math.Log(1.06), Yield: math.Log(1.02), Vol: 0.15}
+	levels := []float64{1.03 * spot, 1.06 * spot}
+	for want, contract := range map[float64]exotic.Contract{
+		0.14993: exotic.Vanilla{Type: black.Call, Strike: spot, T: term},
+		0.12184: exotic.Vanilla{Type: black.Put, Strike: spot, T: term},
+		0.15506: exotic.Roll{Type: black.Put, Strike: spot, T: term, Levels: levels},
+		0.20312: exotic.Ladder{Type: black.Call, Strike: spot, T: term, Rungs: levels},
+	} {
+		near(t, contract, price(t, contract, market), want, 0.5e-5)
+	}
+	// The notes print 0.1066; 0.1071 is an independent recomputation with a fixing each calendar day.
+	asian := exotic.Asian{Type: black.Call, Strike: spot, T: term}
+	for day := 11.0; day <= 38; day++ {
+		asian.Out.Times = append(asian.Out.Times, day/365)
+	}
+	near(t, "Asian", price(t, asian, market), 0.1071, 0.5e-4)
+}
