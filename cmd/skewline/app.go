@@ -1,0 +1,75 @@
+package main
+
+import (
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+)
+
+// app is what every command shares: its streams and the global flags.
+type app struct {
+	stdout, stderr io.Writer
+	format         string
+	marketName     string
+	configPath     string
+	config         config
+	started        bool // the command line was accepted
+}
+
+var commands []func(*app) *cobra.Command
+
+func register(command func(*app) *cobra.Command) { commands = append(commands, command) }
+
+func newRootCommand(a *app) *cobra.Command {
+	root := &cobra.Command{
+		Use:   "skewline",
+		Short: "Calibrate volatility surfaces, and price and margin from them",
+		Long: `Skewline fits volatility surfaces to option quotes or trades, and prices, marks and margins from them.
+
+Results go to standard output and notes to standard error.
+Exit codes: 0 done, 1 failed, 2 wrong usage, 3 an audit found a breach.`,
+		Example: `  skewline demo
+  skewline calibrate chain.csv --out run`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+			if err := a.loadConfig(command); err != nil {
+				return err
+			}
+			if !slices.Contains([]string{formatTable, formatCSV, formatJSON}, a.format) {
+				return usagef("there is no format %q; choose table, csv or json", a.format)
+			}
+			_, err := a.market("")
+			return err
+		},
+	}
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	flags := root.PersistentFlags()
+	flags.StringVar(&a.format, "format", formatTable, "print results as table, csv or json")
+	flags.StringVar(&a.marketName, "market", "", "preset for calendar, times and premium style: jse, us, fx, nse, crypto or generic (default: as the file implies)")
+	flags.StringVar(&a.configPath, "config", "", "TOML `file` that overrides the market and presets flags")
+	for _, command := range commands {
+		root.AddCommand(command(a))
+	}
+	a.watch(root)
+	return root
+}
+
+// watch has each command mark its start, which parts usage errors from
+// failures, and has a group of commands refuse a name that it lacks.
+func (a *app) watch(command *cobra.Command) {
+	if work := command.RunE; work != nil {
+		command.RunE = func(command *cobra.Command, args []string) error {
+			a.started = true
+			return work(command, args)
+		}
+	} else if command.HasParent() {
+		command.Args = cobra.NoArgs
+		command.RunE = func(command *cobra.Command, _ []string) error { return command.Help() }
+	}
+	for _, child := range command.Commands() {
+		a.watch(child)
+	}
+}

@@ -1,0 +1,72 @@
+// Skewline calibrates volatility surfaces, and prices and margins from them.
+// Run `skewline --help` for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/skewline/skewline/internal/table"
+)
+
+// The exit codes.
+const (
+	exitDone = iota
+	exitFailed
+	exitUsage
+	exitBreach
+)
+
+// errBreach ends a command whose audit found arbitrage.
+var errBreach = errors.New("the audit found arbitrage")
+
+// usageError is a mistake on the command line rather than in the data.
+type usageError struct{ error }
+
+func usagef(format string, values ...any) error { return usageError{fmt.Errorf(format, values...)} }
+
+// interruptGrace is how long a command has to tidy up after Ctrl-C. One that
+// takes longer is waiting on its input, and has nothing to tidy.
+const interruptGrace = 2 * time.Second
+
+func main() {
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, func() {
+		time.Sleep(interruptGrace)
+		fmt.Fprintln(os.Stderr, "skewline: interrupted")
+		os.Exit(exitFailed)
+	})
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// run carries out one command line and returns its exit code.
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	a := &app{stdout: stdout, stderr: stderr}
+	root := newRootCommand(a)
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return exitDone
+	}
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
+	for line := range strings.Lines("skewline: " + err.Error()) {
+		fmt.Fprintln(stderr, table.Printable(strings.TrimSuffix(line, "\n")))
+	}
+	switch {
+	case errors.Is(err, errBreach):
+		return exitBreach
+	case !a.started || errors.As(err, new(usageError)):
+		fmt.Fprintf(stderr, "See `%s --help`.\n", command.CommandPath())
+		return exitUsage
+	}
+	return exitFailed
+}
