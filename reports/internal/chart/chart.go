@@ -8,7 +8,6 @@ package chart
 import (
 	"fmt"
 	"html/template"
-	"math"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -151,17 +150,6 @@ func (s Series) check() error {
 	}
 	return nil
 }
-
-// Column returns one number from each row, to fill a series.
-func Column[T any](rows []T, value func(T) float64) []float64 {
-	column := make([]float64, len(rows))
-	for i, row := range rows {
-		column[i] = value(row)
-	}
-	return column
-}
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 // empty stands in for a drawing that has nothing to show.
 func empty(width, height float64) Picture {

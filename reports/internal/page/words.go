@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/skewline/skewline/datasets"
 )
 
 // absent stands for a figure that has no value.
@@ -50,4 +52,15 @@ func Count(n int, one, many string) string {
 		return "1 " + one
 	}
 	return Number(float64(n), 0) + " " + many
+}
+
+// Day writes "26 June 2019".
+func Day(date datasets.Date) string { return date.Time().Format("2 January 2006") }
+
+// Some lists up to n names, and counts the rest.
+func Some(names []string, n int) string {
+	if len(names) <= n {
+		return strings.Join(names, ", ")
+	}
+	return strings.Join(names[:n], ", ") + " and " + strconv.Itoa(len(names)-n) + " more"
 }
