@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/skewline/skewline/internal/normal"
 	"github.com/skewline/skewline/models/black"
 )
 
@@ -56,14 +57,16 @@ func (b Barrier) formula(m Market) (float64, error) {
 	if b.From == 0 {
 		return b.onceWatched(d, x), nil
 	}
-	weighted := func(y float64) float64 { return d.freeDensity(0, x, b.From, y) * b.onceWatched(d, y) }
-	span, alive := d.span(x, b.From), b.alive().widened(f.Vol, b.Interval)
-	level := alive.low
+	// Average over the price at From, in standard deviations, on each side of the level.
+	mean, totalVol := x+d.drift*b.From, d.vol*math.Sqrt(b.From)
+	weighted := func(z float64) float64 { return normal.PDF(z) * b.onceWatched(d, mean+z*totalVol) }
+	alive := b.alive().widened(f.Vol, b.Interval)
+	level, top := alive.low, reach+totalVol
 	if b.Up {
 		level = alive.high
 	}
-	level = min(max(level, span.low), span.high)
-	return f.Discount(b.From) * (integrate(weighted, span.low, level) + integrate(weighted, level, span.high)), nil
+	split := min(max((level-mean)/totalVol, -reach), top)
+	return f.Discount(b.From) * (integrate(weighted, -reach, split) + integrate(weighted, split, top)), nil
 }
 
 // onceWatched is the value at the time From, given the log price x then.
