@@ -54,6 +54,9 @@ func (j *job) fit(ctx context.Context) (*Result, error) {
 	if len(chains) == 0 {
 		return nil, j.nothingToFit()
 	}
+	if !input.IgnoreCalendar {
+		j.noteFallingVariance(input.Slices, chains)
+	}
 	model, reason := j.options.Model, ""
 	if model == Auto {
 		model, reason = choose(input.Slices)
@@ -98,7 +101,7 @@ func (j *job) fit(ctx context.Context) (*Result, error) {
 // input gathers what the fitters take, and the chain behind each slice.
 func (j *job) input() (fit.Input, []*chain) {
 	o := j.options
-	input := fit.Input{Beta: o.Beta, PinATM: o.PinATM, EquityLimits: o.EquityLimits, IgnoreCalendar: o.IgnoreCalendar}
+	input := fit.Input{Beta: o.Beta, PinATM: o.PinATM, EquityLimits: o.EquityLimits, RawSVI: o.RawSVI, IgnoreCalendar: o.IgnoreCalendar}
 	var chains []*chain
 	for _, c := range j.chains {
 		if slice := c.gather(); len(slice.K) > 0 {

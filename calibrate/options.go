@@ -60,6 +60,7 @@ type Options struct {
 	Beta         *float64 `json:"beta,omitempty"` // SABR's; nil fits it
 	PinATM       bool     `json:"pin_atm"`        // SABR passes through the ATM vol
 	EquityLimits bool     `json:"equity_limits"`  // DVF keeps the signs of an equity index
+	RawSVI       bool     `json:"raw_svi"`        // SVI keeps its formula beyond the quotes, with no tails
 
 	Tape TapeOptions `json:"tape,omitzero"`
 }

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
+	"github.com/skewline/skewline/calibrate/internal/fit"
 	"github.com/skewline/skewline/datasets"
 )
 
@@ -95,4 +97,34 @@ func predict(points []logPoint, k float64) (expected, allowance float64) {
 		levels[i] = math.Abs(levels[i] - expected)
 	}
 	return expected, flatAllowance + scatterAllowance*median(levels) + slopeAllowance*math.Abs(slope)*nearest
+}
+
+// noteFallingVariance tells where the quotes' own total variance at the money
+// falls with time, even from a bid to an ask. A model must then either miss
+// them or keep the arbitrage.
+func (j *job) noteFallingVariance(input []fit.Slice, chains []*chain) {
+	var peak float64
+	var peakChain *chain
+	for i, s := range input {
+		above := sort.SearchFloat64s(s.K, 0)
+		if above == len(s.K) || above == 0 && s.K[0] > 0 {
+			continue
+		}
+		low, high := math.Inf(1), 0.0
+		for n := max(above-1, 0); n <= above; n++ {
+			if math.IsNaN(s.BidVol[n]) {
+				low, high = min(low, s.Vol[n]), max(high, s.Vol[n])
+			} else {
+				low, high = min(low, s.BidVol[n]), max(high, s.AskVol[n])
+			}
+		}
+		if high*high*s.T < peak {
+			j.notef("the quotes hold a calendar arbitrage: an ATM vol of %.2f%% for %s is too low to follow %.2f%% for %s; "+
+				"if they are on different futures, give --ignore-calendar",
+				100*high, chains[i].name(), 100*math.Sqrt(peak/peakChain.T), peakChain.name())
+		}
+		if low*low*s.T > peak {
+			peak, peakChain = low*low*s.T, chains[i]
+		}
+	}
 }

@@ -21,6 +21,7 @@ type Input struct {
 	Beta           *float64 // SABR's beta; nil fits it
 	PinATM         bool     // SABR passes through the market's ATM vol
 	EquityLimits   bool     // DVF keeps the equity-index signs
+	RawSVI         bool     // SVI keeps its five parameters at every strike, with no tails
 	IgnoreCalendar bool     // each expiry is on a different future
 }
 
