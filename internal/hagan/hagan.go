@@ -42,25 +42,37 @@ func NewStrike(k, beta float64) Strike {
 	return Strike{k, 1 / (1 + half), -k / lean, lean, k * (1 + (lean-1)/y)}
 }
 
-// Factor returns the expansion's time factor, 1 + (…)·T, as published.
-func (p *Parameters) Factor(s *Strike) (float64, Gradient) {
+// Factor returns the expansion's time factor, 1 + (…)·T, as published, and sets
+// its gradient.
+func (p *Parameters) Factor(s *Strike, by *Gradient) float64 {
 	level, rest := p.Alpha*s.root, 1-p.Beta
 	curve, cross := rest*rest*level*(1.0/24), p.Rho*p.Nu*p.Beta/4
 	wobble := (2 - 3*p.Rho*p.Rho) * (1.0 / 24)
 	byLevel := 2*curve + cross
-	return 1 + p.T*(level*(curve+cross)+wobble*p.Nu*p.Nu), Gradient{
-		p.T * byLevel * s.root,
-		p.T * p.Nu * (p.Beta*level - p.Rho*p.Nu) / 4,
-		p.T * (p.Rho*p.Beta*level/4 + 2*wobble*p.Nu),
-		p.T * level * (byLevel*s.k/2 - rest*level*(1.0/12) + p.Rho*p.Nu/4),
-	}
+	by[0] = p.T * byLevel * s.root
+	by[1] = p.T * p.Nu * (p.Beta*level - p.Rho*p.Nu) / 4
+	by[2] = p.T * (p.Rho*p.Beta*level/4 + 2*wobble*p.Nu)
+	by[3] = p.T * level * (byLevel*s.k/2 - rest*level*(1.0/12) + p.Rho*p.Nu/4)
+	return 1 + p.T*(level*(curve+cross)+wobble*p.Nu*p.Nu)
 }
 
-// Vol returns the Black vol. Below LeastFactor the time factor is continued by
-// a hyperbola of the same slope, which stays positive.
-func (p *Parameters) Vol(s *Strike) (float64, Gradient) {
-	factor, by := p.Factor(s)
-	bend := 1.0
+// Weakest returns the strike from low to high at which the time factor, a
+// parabola in the strike's root, is least.
+func (p *Parameters) Weakest(low, high *Strike) Strike {
+	rest := 1 - p.Beta
+	switch root := -3 * p.Rho * p.Nu * p.Beta / (rest * rest * p.Alpha); {
+	case root >= low.root:
+		return *low
+	case root > high.root:
+		return NewStrike(-2*math.Log(root)/rest, p.Beta)
+	}
+	return *high
+}
+
+// Vol returns the Black vol and sets its gradient. Below LeastFactor the time
+// factor is continued by a hyperbola of the same slope, which stays positive.
+func (p *Parameters) Vol(s *Strike, by *Gradient) float64 {
+	factor, bend := p.Factor(s, by), 1.0
 	if factor < LeastFactor {
 		ratio := LeastFactor / (2*LeastFactor - factor)
 		factor, bend = LeastFactor*ratio, ratio*ratio
@@ -71,12 +83,11 @@ func (p *Parameters) Vol(s *Strike) (float64, Gradient) {
 	flat := p.Alpha * s.lean
 	plain, timed := flat*ratio*bend, flat*factor
 	tilt := ratio - z*byZ
-	return timed * ratio, Gradient{
-		plain*by[0] + s.lean*factor*tilt,
-		plain*by[1] + timed*byRho,
-		plain*by[2] + timed*byZ*reach,
-		plain*by[3] + timed*tilt*s.byBeta,
-	}
+	by[0] = plain*by[0] + s.lean*factor*tilt
+	by[1] = plain*by[1] + timed*byRho
+	by[2] = plain*by[2] + timed*byZ*reach
+	by[3] = plain*by[3] + timed*tilt*s.byBeta
+	return timed * ratio
 }
 
 // zOverX returns z / ln((√(1−2ρz+z²) + z − ρ) / (1−ρ)) and its derivatives.

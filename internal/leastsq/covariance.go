@@ -23,8 +23,14 @@ type Covariance struct {
 
 // Covariance returns the uncertainty of the solution x.
 func (s *Solver) Covariance(p Problem, x []float64) Covariance {
-	sum := &s.sums[0]
-	evaluate(p, x, sum)
+	evaluate(p, x, &s.here)
+	return s.LastCovariance(p, x)
+}
+
+// LastCovariance is Covariance without its evaluation, for the p and x of the
+// Solve that has just returned.
+func (s *Solver) LastCovariance(p Problem, x []float64) Covariance {
+	sum := &s.here
 	c := Covariance{size: len(x), variance: math.NaN()}
 	for j := range x {
 		if !p.AtBound(x, j) {
@@ -73,4 +79,16 @@ func (c Covariance) StdErrOf(gradient []float64) float64 {
 		return math.NaN()
 	}
 	return math.Sqrt(c.variance * spread)
+}
+
+// Determined reports whether the residuals fix every parameter that is not at a
+// bound, even if none is to spare for a standard error.
+func (c Covariance) Determined() bool {
+	c.variance = 1
+	for _, j := range c.free {
+		if math.IsNaN(c.StdErr(j)) {
+			return false
+		}
+	}
+	return true
 }

@@ -8,6 +8,7 @@ package leastsq
 
 import (
 	"cmp"
+	"context"
 	"math"
 )
 
@@ -16,7 +17,12 @@ const (
 	defaultTolerance  = 1e-10
 	firstDamping      = 1e-4
 	leastDamping      = 1e-13
+	probeDamping      = 1e-10
 	mostDamping       = 1e14
+	// A correcting step is damped this much more than the step it follows, and at
+	// least by this much.
+	correctionRatio   = 100
+	correctionDamping = 1e-5
 	// leastScale keeps a parameter that no residual depends on from making the
 	// damped equations singular. It is relative to the best determined one.
 	leastScale = 1e-20
@@ -42,6 +48,20 @@ type Problem struct {
 func (p Problem) AtBound(x []float64, j int) bool {
 	low, high := p.bounds(j)
 	return x[j] <= low || x[j] >= high
+}
+
+// Until returns the problem with every point unusable once ctx has ended, which
+// stops a long minimisation at once. The caller then reports ctx's error.
+func (p Problem) Until(ctx context.Context) Problem {
+	evaluate := p.Evaluate
+	p.Evaluate = func(x []float64, sum *Sum) {
+		if ctx.Err() != nil {
+			sum.squares = math.NaN()
+			return
+		}
+		evaluate(x, sum)
+	}
+	return p
 }
 
 func (p Problem) bounds(j int) (low, high float64) {
@@ -72,9 +92,9 @@ type Result struct {
 // A Solver is the workspace of a minimisation. The zero value is ready, and one
 // that is reused allocates nothing. It is not safe for concurrent use.
 type Solver struct {
-	sums                      [2]Sum
+	here, there, spare        Sum // the first two at x and at the trial point
 	trial, step, scale, right []float64
-	factor                    []float64
+	landing, factor           []float64
 	free                      []int
 	held, pressed             []bool
 }
@@ -84,46 +104,73 @@ func (s *Solver) Solve(p Problem, x []float64) Result {
 	size := len(x)
 	s.trial, s.step, s.scale = zeroed(s.trial, size), zeroed(s.step, size), zeroed(s.scale, size)
 	tolerance := cmp.Or(p.Tolerance, defaultTolerance)
-	here, there := &s.sums[0], &s.sums[1]
 
 	p.confine(x)
-	result := Result{Cost: evaluate(p, x, here)}
+	result := Result{Cost: evaluate(p, x, &s.here)}
 	if math.IsInf(result.Cost, 1) {
 		return result
 	}
 	damping, growth := firstDamping, 2.0
-	for result.Iterations < cmp.Or(p.MaxIterations, defaultIterations) && damping < mostDamping {
+	for !result.Converged && result.Iterations < cmp.Or(p.MaxIterations, defaultIterations) && damping < mostDamping {
 		result.Iterations++
-		s.rescale(here)
-		solved := s.propose(p, here, x, damping)
-		hoped := result.Cost - here.predicted(s.step)
-		if solved && (math.Abs(hoped) <= tolerance*result.Cost*tolerance || s.stalled(x)) {
+		s.rescale(&s.here)
+		negligible := tolerance * result.Cost
+		hoped := s.hope(p, x, damping)
+		if math.Abs(hoped) <= negligible {
+			// A small step proves nothing if it is the damping that keeps it small.
+			if math.Abs(s.hope(p, x, min(damping, probeDamping))) <= negligible {
+				result.Converged = true
+				break
+			}
+			hoped = s.hope(p, x, damping)
+		}
+		if !math.IsNaN(hoped) && s.stalled(x) {
 			result.Converged = true
 			break
 		}
-		var gained float64
 		cost := result.Cost
-		if solved && hoped > 0 {
-			cost = evaluate(p, s.trial, there)
-			gained = result.Cost - cost
+		if hoped > 0 {
+			if cost = evaluate(p, s.trial, &s.there); result.Cost-cost < hoped/2 {
+				cost = s.correct(p, cost, damping)
+			}
 		}
-		// A small step proves nothing while the damping is still on its way down.
-		settled := solved && hoped > 0 && hoped <= tolerance*result.Cost &&
-			(gained < hoped/2 || damping < tolerance)
+		gained := result.Cost - cost
+		// Nor is it the damping's fault if even this step gains less than foreseen.
+		result.Converged = hoped > 0 && hoped <= negligible && gained < hoped/2 && !math.IsInf(cost, 1)
 		if gained > 0 {
 			copy(x, s.trial)
-			here, there, result.Cost = there, here, cost
+			s.here, s.there, result.Cost = s.there, s.here, cost
 			miss := 2*gained/hoped - 1
 			damping, growth = max(damping*max(0.1, 1-miss*miss*miss), leastDamping), 2
 		} else {
 			damping, growth = damping*growth*2, growth*2
 		}
-		if settled {
-			result.Converged = true
-			break
-		}
 	}
 	return result
+}
+
+// correct follows a disappointing step with a short one from where it landed, and
+// returns the cost at the better of the two points. In a curved valley, or along a
+// curved limit, that leads back to the floor and keeps the progress made.
+func (s *Solver) correct(p Problem, cost, damping float64) float64 {
+	s.landing = append(s.landing[:0], s.trial...)
+	if !math.IsInf(cost, 1) && s.propose(p, &s.there, s.landing, max(correctionRatio*damping, correctionDamping)) {
+		if corrected := evaluate(p, s.trial, &s.spare); corrected < cost {
+			s.there, s.spare = s.spare, s.there
+			return corrected
+		}
+	}
+	copy(s.trial, s.landing)
+	return cost
+}
+
+// hope proposes a step and returns the fall in cost that the linearised problem
+// foresees for it, or NaN if there is no step.
+func (s *Solver) hope(p Problem, x []float64, damping float64) float64 {
+	if !s.propose(p, &s.here, x, damping) {
+		return math.NaN()
+	}
+	return s.here.Cost() - s.here.predicted(s.step)
 }
 
 func evaluate(p Problem, x []float64, sum *Sum) float64 {

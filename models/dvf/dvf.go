@@ -4,7 +4,10 @@
 // arbitrage.
 package dvf
 
-import "math"
+import (
+	"fmt"
+	"math"
+)
 
 const (
 	// steepestWing keeps a wing's slope in total variance inside Lee's bound of 2.
@@ -59,6 +62,17 @@ func (s Smile) Lowest() (vol, moneyness float64) {
 		moneyness = s.High
 	}
 	return s.quadratic(moneyness), moneyness
+}
+
+// Validate says what, if anything, keeps the vol from being positive at every strike.
+func (s Smile) Validate() error {
+	if !(s.T > 0 && s.Low > 0 && s.High >= s.Low) {
+		return fmt.Errorf("dvf %+v: t and low must be positive, and high not below low", s)
+	}
+	if vol, moneyness := s.Lowest(); !(vol > 0) {
+		return fmt.Errorf("the quadratic at t %.4g falls to a vol of %.4g at moneyness %.4g", s.T, vol, moneyness)
+	}
+	return nil
 }
 
 func (s Smile) quadratic(m float64) float64 { return s.Beta0 + m*(s.Beta1+m*s.Beta2) }

@@ -1,6 +1,8 @@
 package dvf
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"sort"
 )
@@ -44,6 +46,25 @@ func (s Surface) Smile(t float64) Smile {
 		Beta2: s.A[2] * r.Forward * r.Forward,
 		Low:   r.Low, High: r.High, T: r.T,
 	}
+}
+
+// Validate says what, if anything, is wrong with the Ranges or keeps the vol from
+// being positive over them.
+func (s Surface) Validate() error {
+	if len(s.Ranges) == 0 {
+		return errors.New("dvf: the surface has no ranges")
+	}
+	var last float64
+	for _, r := range s.Ranges {
+		if !(r.T > last && r.Forward > 0) {
+			return fmt.Errorf("dvf %+v: t must be positive and rising, and the forward positive", r)
+		}
+		if err := s.Smile(r.T).Validate(); err != nil {
+			return err
+		}
+		last = r.T
+	}
+	return nil
 }
 
 func (s Surface) rangeAt(t float64) Range {

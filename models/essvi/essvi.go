@@ -61,36 +61,41 @@ func (s Surface) LocalVariance(t, k float64) float64 {
 	return (rate.theta + rate.skew*k + inside/root) / 2 / now.durrleman(k)
 }
 
+// Validate says what, if anything, keeps the slices from being a surface. A valid
+// surface may still hold arbitrage: see Check.
+func (s Surface) Validate() error {
+	if len(s.Slices) == 0 {
+		return errors.New("essvi: the surface has no slices")
+	}
+	var last float64
+	for _, slice := range s.Slices {
+		if !(slice.T > last && slice.Theta > 0 && slice.Psi > 0 && math.Abs(slice.Rho) < 1) {
+			return fmt.Errorf("essvi %+v: t must be positive and rising, theta and psi positive, and rho between -1 and 1", slice)
+		}
+		last = slice.T
+	}
+	return nil
+}
+
 // Check returns the first condition for absence of arbitrage that the surface
 // breaks. The conditions are sufficient, not necessary. For each slice,
 // Psi·(1+|Rho|) < 4 and Psi²·(1+|Rho|) ≤ 4·Theta. From one slice to the next,
-// Theta, Psi·(1+Rho) and Psi·(1−Rho) do not fall and Psi/Theta does not rise.
+// Psi·(1+Rho) and Psi·(1−Rho) do not fall and Psi/Theta does not rise.
 func (s Surface) Check() error {
-	const slack = 1 + 1e-12 // for rounding, where a condition holds with equality
-	if len(s.Slices) == 0 {
-		return errors.New("essvi: the surface has no slices")
+	const slack = 1 + 1e-9 // for rounding, where a condition holds with equality
+	if err := s.Validate(); err != nil {
+		return err
 	}
 	var last Slice
 	for _, slice := range s.Slices {
 		wing := slice.Psi * (1 + math.Abs(slice.Rho))
-		var broken string
 		switch {
-		case !(slice.T > last.T):
-			broken = "times must be positive and rising"
-		case !(slice.Theta > 0 && slice.Psi >= 0 && math.Abs(slice.Rho) < 1):
-			broken = "theta must be positive, psi not negative and rho between -1 and 1"
 		case wing >= 4 || slice.Psi*wing > 4*slice.Theta*slack:
-			broken = "psi is too large to rule out butterfly arbitrage"
-		case slice.Theta*slack < last.Theta:
-			broken = "theta falls, which is a calendar arbitrage"
+			return fmt.Errorf("essvi %+v: psi is too large to rule out butterfly arbitrage", slice)
 		case slice.Psi*(1+slice.Rho)*slack < last.Psi*(1+last.Rho), slice.Psi*(1-slice.Rho)*slack < last.Psi*(1-last.Rho):
-			broken = "a wing is flatter than the one before, which is a calendar arbitrage"
-		case last.Psi > 0 && slice.Psi*last.Theta > last.Psi*slice.Theta*slack,
-			last.Psi == 0 && last.T > 0 && slice.Psi > 0:
-			broken = "psi/theta rises, so calendar arbitrage is not ruled out"
-		}
-		if broken != "" {
-			return fmt.Errorf("essvi: slice %+v: %s", slice, broken)
+			return fmt.Errorf("essvi %+v: a wing is flatter than the one before, which is a calendar arbitrage", slice)
+		case slice.Psi*last.Theta > last.Psi*slice.Theta*slack:
+			return fmt.Errorf("essvi %+v: psi/theta rises, so calendar arbitrage is not ruled out", slice)
 		}
 		last = slice
 	}

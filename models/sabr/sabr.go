@@ -3,6 +3,7 @@
 package sabr
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/skewline/skewline/internal/hagan"
@@ -29,10 +30,10 @@ type Smile struct {
 }
 
 // TotalVariance returns vol² × T at log-moneyness k. It is positive and finite
-// at every k, for Alpha > 0, 0 ≤ Beta ≤ 1 and |Rho| < 1.
+// at every k, if Validate passes.
 func (s Smile) TotalVariance(k float64) float64 {
 	parameters, strike := s.at(k)
-	vol, _ := parameters.Vol(&strike)
+	vol := parameters.Vol(&strike, new(hagan.Gradient))
 	return vol * vol * s.T
 }
 
@@ -42,8 +43,15 @@ func (s Smile) TotalVariance(k float64) float64 {
 // the vol says little about the SABR process.
 func (s Smile) Holds(k float64) bool {
 	parameters, strike := s.at(k)
-	factor, _ := parameters.Factor(&strike)
-	return factor >= hagan.LeastFactor && math.Abs(k) <= farthest
+	return parameters.Factor(&strike, new(hagan.Gradient)) >= hagan.LeastFactor && math.Abs(k) <= farthest
+}
+
+// Validate says what, if anything, keeps the parameters from being a smile.
+func (s Smile) Validate() error {
+	if s.Alpha > 0 && s.Beta >= 0 && s.Beta <= 1 && math.Abs(s.Rho) < 1 && s.Nu >= 0 && s.Forward > 0 && s.T > 0 {
+		return nil
+	}
+	return fmt.Errorf("sabr %+v: alpha, the forward and t must be positive, beta from 0 to 1, rho between -1 and 1 and nu not negative", s)
 }
 
 func (s Smile) at(k float64) (hagan.Parameters, hagan.Strike) {

@@ -13,11 +13,7 @@ const (
 // with a slope below 2. It uses no grid. A smile whose density touches zero to
 // within rounding may be judged either way.
 func (s Smile) ButterflyFree() bool {
-	if s.B == 0 {
-		return s.A > 0
-	}
-	lowest := s.A + s.B*s.Sigma*math.Sqrt(1-s.Rho*s.Rho)
-	if !(s.B > 0 && s.Sigma > 0 && lowest > 0 && s.B*(1+math.Abs(s.Rho)) < 2) {
+	if !s.valid() || !s.tailsFall() || s.B*(1+math.Abs(s.Rho)) >= 2 {
 		return false
 	}
 	// With z = u/(1−u), dividing by the binomial coefficients gives the
@@ -27,7 +23,21 @@ func (s Smile) ButterflyFree() bool {
 		bernstein[i] /= binomial
 		binomial *= float64(degree-i) / float64(i+1)
 	}
+	end := 1.0
+	if s.High != 0 {
+		end = s.place(s.High)
+		bernstein, _ = bernstein.split(end)
+	}
+	if s.Low != 0 {
+		_, bernstein = bernstein.split(s.place(s.Low) / end)
+	}
 	return nonNegative(bernstein, deepestSplit)
+}
+
+// place returns the u of log-moneyness k.
+func (s Smile) place(k float64) float64 {
+	z := math.Exp(math.Asinh((k - s.M) / s.Sigma))
+	return z / (1 + z)
 }
 
 // densityPolynomial has the sign of the density. Putting k = M + Sigma·(z − 1/z)/2
@@ -64,15 +74,19 @@ func nonNegative(p polynomial, splits int) bool {
 	if lowest >= 0 || splits == 0 {
 		return lowest >= 0
 	}
-	// De Casteljau's halving leaves the upper half in p.
-	var lower polynomial
+	lower, upper := p.split(0.5)
+	return nonNegative(lower, splits-1) && nonNegative(upper, splits-1)
+}
+
+// split is de Casteljau's: it returns the Bernstein forms to each side of u.
+func (p polynomial) split(u float64) (lower, upper polynomial) {
 	for i := range lower {
 		lower[i] = p[0]
 		for j := range degree - i {
-			p[j] = (p[j] + p[j+1]) / 2
+			p[j] = (1-u)*p[j] + u*p[j+1]
 		}
 	}
-	return nonNegative(lower, splits-1) && nonNegative(p, splits-1)
+	return lower, p
 }
 
 // polynomial holds coefficients by rising power.
@@ -80,6 +94,9 @@ type polynomial [degree + 1]float64
 
 func (p polynomial) times(q polynomial) (product polynomial) {
 	for i, a := range p {
+		if a == 0 {
+			continue
+		}
 		for j, b := range q[:len(q)-i] {
 			product[i+j] += a * b
 		}

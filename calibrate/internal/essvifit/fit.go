@@ -1,0 +1,183 @@
+// Package essvifit fits one eSSVI surface to all expiries at once, free of
+// butterfly and calendar arbitrage by construction.
+package essvifit
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/skewline/skewline/calibrate/internal/fit"
+	"github.com/skewline/skewline/calibrate/internal/slicefit"
+	"github.com/skewline/skewline/internal/leastsq"
+	"github.com/skewline/skewline/internal/parallel"
+	"github.com/skewline/skewline/models/essvi"
+)
+
+const (
+	mostIterations = 300
+	tolerance      = 1e-7
+)
+
+// Fit uses every slice, even one with a single quote. With IgnoreCalendar each is
+// fitted alone, and only butterfly arbitrage at the expiries is ruled out.
+func Fit(ctx context.Context, in fit.Input) (fit.Output, error) {
+	if len(in.Slices) == 0 {
+		return fit.Output{}, slicefit.ErrNoSlices
+	}
+	alone := make([]solution, len(in.Slices))
+	err := parallel.For(ctx, len(alone), func(i int) error {
+		alone[i] = fitAlone(in.Slices[i : i+1])
+		return nil
+	})
+	if err != nil {
+		return fit.Output{}, err
+	}
+	solutions := alone
+	if !in.IgnoreCalendar {
+		joint, err := fitJointly(ctx, in.Slices, alone)
+		if err != nil {
+			return fit.Output{}, err
+		}
+		solutions = []solution{joint}
+	}
+	var out fit.Output
+	var shape essvi.Surface
+	for _, s := range solutions {
+		built, fits := s.report()
+		shape.Slices, out.Slices = append(shape.Slices, built...), append(out.Slices, fits...)
+	}
+	out.Shape, out.Notes = shape, notes(in)
+	return out, shape.Validate()
+}
+
+type solution struct {
+	*problem
+	leastsq.Result
+	x []float64
+}
+
+// improve keeps the minimum that is reached from x, if it is the best so far.
+func (s *solution) improve(problem leastsq.Problem, x []float64) {
+	if result := s.solver.Solve(problem, x); s.x == nil || result.Cost < s.Cost {
+		s.x, s.Result = x, result
+	}
+}
+
+func fitAlone(slice []fit.Slice) solution {
+	best, scale := solution{problem: newProblem(slice)}, totalVol(slice[0])
+	for _, rho := range [...]float64{-0.6, 0.4} {
+		best.improve(best.leastSquares(), []float64{math.Log(scale * (1 - rho)), math.Log(scale * (1 + rho)), math.Log(scale)})
+	}
+	return best
+}
+
+// fitJointly starts once from the slices' own fits and once from a surface of one
+// typical shape, which a wild slice cannot lead astray.
+func fitJointly(ctx context.Context, all []fit.Slice, alone []solution) (solution, error) {
+	own, typical := make([]logs, len(all)), make([]logs, len(all))
+	shape := typicalShape(alone)
+	for i, s := range all {
+		for j := range perSlice {
+			typical[i][j] = shape[j] + math.Log(totalVol(s))
+		}
+		if own[i] = logs(alone[i].x); len(s.K) < perSlice {
+			own[i] = typical[i]
+		}
+	}
+	starts, found := [...][]logs{own, typical}, [2]solution{}
+	err := parallel.For(ctx, len(starts), func(i int) error {
+		found[i].problem = newProblem(all)
+		found[i].improve(found[i].leastSquares().Until(ctx), steps(starts[i]))
+		return nil
+	})
+	if found[1].Cost < found[0].Cost {
+		return found[1], err
+	}
+	return found[0], err
+}
+
+// typicalShape is the median of the slices' logarithms, measured in total vols.
+// Slices that are too small count only if all are.
+func typicalShape(alone []solution) (shape logs) {
+	var most int
+	for _, s := range alone {
+		most = max(most, len(s.slices[0].K))
+	}
+	for j := range shape {
+		var values []float64
+		for _, s := range alone {
+			if len(s.slices[0].K) >= min(most, perSlice) {
+				values = append(values, s.x[j]-math.Log(totalVol(s.slices[0])))
+			}
+		}
+		slices.Sort(values)
+		shape[j] = values[len(values)/2]
+	}
+	return shape
+}
+
+// steps returns the variables of a rising sequence near the given one: halfway
+// between the highest so far and the lowest to come.
+func steps(path []logs) []float64 {
+	x := make([]float64, perSlice*len(path))
+	for j := range perSlice {
+		highest, last := math.Inf(-1), 0.0
+		for i := range path {
+			lowest := path[i][j]
+			for _, later := range path[i:] {
+				lowest = min(lowest, later[j])
+			}
+			highest = max(highest, path[i][j])
+			x[perSlice*i+j], last = (highest+lowest)/2-last, (highest+lowest)/2
+		}
+	}
+	return x
+}
+
+// report flags Theta or Psi as at a bound where a condition against arbitrage
+// holds it, and Rho where a wing is as flat as it may be.
+func (s solution) report() ([]essvi.Slice, []fit.SliceFit) {
+	problem := s.leastSquares()
+	covariance := s.solver.Covariance(problem, s.x)
+	built, limited := s.build(s.x)
+	fits := make([]fit.SliceFit, len(built))
+	for i, b := range built {
+		bound := func(j int) bool { return problem.AtBound(s.x, perSlice*i+j) }
+		parameter := func(name string, value float64, atBound bool, by logs) fit.Parameter {
+			clear(s.gradient)
+			for n := range i + 1 {
+				copy(s.gradient[perSlice*n:], by[:])
+			}
+			return slicefit.Parameter(name, value, atBound, covariance, s.gradient)
+		}
+		l, r, lean := (1-b.Rho)/2, (1+b.Rho)/2, (1-b.Rho*b.Rho)/2
+		fits[i] = fit.SliceFit{Converged: s.Converged, Parameters: []fit.Parameter{
+			parameter("theta", b.Theta, bound(left) && bound(right) && bound(width), logs{b.Theta * l, b.Theta * r, b.Theta}),
+			parameter("psi", b.Psi, limited[i] || bound(width), logs{b.Psi * l, b.Psi * r, 0}),
+			parameter("rho", b.Rho, bound(left) || bound(right), logs{-lean, lean, 0}),
+		}}
+	}
+	return built, fits
+}
+
+func notes(in fit.Input) (notes []string) {
+	var small int
+	for i, s := range in.Slices {
+		if len(s.K) < perSlice {
+			small++
+		}
+		if i > 0 && !in.IgnoreCalendar && slicefit.Falls(in.Slices[i-1], s) {
+			notes = append(notes, slicefit.DescribeFall(in.Slices[i-1], s)+"; essvi allows none, so it misses the quotes there")
+		}
+	}
+	if small > 0 {
+		source := "the neighbouring expiries"
+		if in.IgnoreCalendar || len(in.Slices) == 1 {
+			source = "a preference for a mild smile"
+		}
+		notes = append(notes, fmt.Sprintf("essvi: fewer than three quotes at %d of %d expiries; there the shape comes in part from %s", small, len(in.Slices), source))
+	}
+	return notes
+}

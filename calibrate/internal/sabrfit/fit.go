@@ -1,0 +1,116 @@
+// Package sabrfit fits a SABR smile to each expiry.
+package sabrfit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/skewline/skewline/calibrate/internal/fit"
+	"github.com/skewline/skewline/calibrate/internal/slicefit"
+	"github.com/skewline/skewline/internal/hagan"
+	"github.com/skewline/skewline/internal/parallel"
+	"github.com/skewline/skewline/models/sabr"
+)
+
+const (
+	pooledRuns       = 5
+	searchIterations = 40
+	searchTolerance  = 1e-4
+	polishIterations = 300
+	polishTolerance  = 1e-4
+	// likeCost is how much better another start must do to replace the first. At
+	// long expiries two sets of parameters can draw nearly the same smile.
+	likeCost = 0.99
+	// nearEdge is how near to its least value a time factor is worth a note.
+	nearEdge = 2 * factorMargin
+)
+
+// Fit fits every slice that has a quote for each free parameter.
+func Fit(ctx context.Context, in fit.Input) (fit.Output, error) {
+	free := variables
+	if in.Beta != nil {
+		if free--; !(*in.Beta >= 0 && *in.Beta <= 1) {
+			return fit.Output{}, fmt.Errorf("SABR's beta is %g; it must lie from 0 to 1", *in.Beta)
+		}
+	}
+	count := len(in.Slices)
+	fits, smiles, notes := make([]fit.SliceFit, count), make([]sabr.Smile, count), make([][]string, count)
+	err := parallel.For(ctx, count, func(i int) error {
+		if fits[i].Err = slicefit.Need(in.Slices[i], "sabr", free); fits[i].Err == nil {
+			smiles[i], fits[i], notes[i] = fitSlice(in.Slices[i], in.Beta, in.PinATM)
+		}
+		return nil
+	})
+	if err != nil {
+		return fit.Output{}, err
+	}
+	out, err := slicefit.Join(in, smiles, fits)
+	for i, own := range notes {
+		for _, note := range own {
+			out.Notes = append(out.Notes, fmt.Sprintf("sabr at t %.4g: %s", in.Slices[i].T, note))
+		}
+	}
+	return out, err
+}
+
+func fitSlice(s fit.Slice, fixedBeta *float64, pinned bool) (_ sabr.Smile, _ fit.SliceFit, notes []string) {
+	p := newProblem(s, fixedBeta)
+	if vol, inside := slicefit.VolAt(s, 0); pinned && inside {
+		p.atm = vol
+	} else if pinned {
+		notes = append(notes, "not pinned, since the quotes all lie to one side of the forward")
+	}
+	x := p.search()
+	p.use(slicefit.All(s))
+	problem := p.leastSquares(polishIterations, polishTolerance)
+	result := p.solver.Solve(problem, x[:])
+	if p.atm > 0 && !p.pin(&x) {
+		notes = append(notes, "no alpha near the best fit gives the at-the-money vol, so the pin is not exact")
+	}
+
+	model := p.parameters(x[:])
+	low, high := hagan.NewStrike(s.K[0], model.Beta), hagan.NewStrike(s.K[len(s.K)-1], model.Beta)
+	worst := model.Weakest(&low, &high)
+	switch factor := model.Factor(&worst, new(hagan.Gradient)); {
+	case math.IsInf(result.Cost, 1) || !(factor >= hagan.LeastFactor):
+		return sabr.Smile{}, fit.SliceFit{Err: errors.New("these quotes lead SABR's expansion towards negative vols; use svi or convex")}, nil
+	case factor < hagan.LeastFactor+nearEdge:
+		notes = append(notes, "the fit was held where the expansion's time correction halves the vol, short of negative vols; svi or convex may fit better")
+	}
+
+	covariance, units := p.solver.LastCovariance(problem, x[:]), math.Pow(s.Forward, 1-model.Beta)
+	smile := sabr.Smile{Alpha: model.Alpha * units, Beta: model.Beta, Rho: model.Rho, Nu: model.Nu, Forward: s.Forward, T: s.T}
+	parameter := func(name string, value float64, j int, gradient vector) fit.Parameter {
+		return slicefit.Parameter(name, value, problem.AtBound(x[:], j) && p.lower[j] < p.upper[j], covariance, gradient[:])
+	}
+	return smile, fit.SliceFit{Converged: result.Converged, Parameters: []fit.Parameter{
+		parameter("alpha", smile.Alpha, alpha, vector{alpha: units, beta: -smile.Alpha * math.Log(s.Forward)}),
+		parameter("beta", smile.Beta, beta, vector{beta: 1}),
+		parameter("rho", smile.Rho, rho, vector{rho: 1}),
+		parameter("nu", smile.Nu, nu, vector{nu: 1}),
+	}}, notes
+}
+
+// search takes a few starts part of the way on pooled quotes, and returns the best.
+func (p *problem) search() vector {
+	p.use(slicefit.Pooled(p.slice, pooledRuns))
+	first := p.start(min(max(0.7, p.lower[beta]), p.upper[beta]))
+	starts := []vector{first, {first[alpha], first[rho] / 2, 0.5 / math.Sqrt(p.slice.T), first[beta]}}
+	if p.lower[beta] < p.upper[beta] {
+		starts = append(starts, p.start(0.2))
+	}
+	if first[nu]*first[nu]*p.slice.T > 1 {
+		// The time factor is far from 1, so alpha may be far from the vol.
+		side := math.Copysign(0.9, first[rho])
+		starts = append(starts, vector{first[alpha] / 2, first[rho], first[nu] / 2, first[beta]}, vector{first[alpha], side, first[nu], first[beta]})
+	}
+	best, least, search := first, math.Inf(1), p.leastSquares(searchIterations, searchTolerance)
+	for i := range starts {
+		if result := p.solver.Solve(search, starts[i][:]); result.Cost < likeCost*least {
+			best, least = starts[i], result.Cost
+		}
+	}
+	return best
+}

@@ -1,0 +1,131 @@
+// Package svifit fits an SVI smile to each expiry, free of butterfly arbitrage at
+// every strike, and penalises crossings between neighbouring expiries.
+package svifit
+
+import (
+	"context"
+	"math"
+
+	"github.com/skewline/skewline/calibrate/internal/fit"
+	"github.com/skewline/skewline/calibrate/internal/slicefit"
+	"github.com/skewline/skewline/internal/parallel"
+	"github.com/skewline/skewline/models/svi"
+)
+
+const (
+	pooledRuns       = 5
+	searchIterations = 30
+	searchTolerance  = 1e-3
+	polishIterations = 200
+	polishTolerance  = 3e-4
+	// searchStiffness is that of the butterfly limits while starts are compared. At 1,
+	// a density of minus the lognormal one costs as much as missing every vol by all of it.
+	searchStiffness = 0.2
+	// sameMinimum is the relative gap within which two starts' costs agree.
+	sameMinimum = 0.01
+)
+
+// Fit fits every slice that has five quotes or more.
+func Fit(ctx context.Context, in fit.Input) (fit.Output, error) {
+	fits, smiles := make([]fit.SliceFit, len(in.Slices)), make([]svi.Smile, len(in.Slices))
+	var problems []*problem
+	var places []int
+	for i, s := range in.Slices {
+		if fits[i].Err = slicefit.Need(s, "svi", variables); fits[i].Err == nil {
+			problems, places = append(problems, newProblem(s)), append(places, i)
+		}
+	}
+	err := parallel.For(ctx, len(problems), func(i int) error {
+		problems[i].search(true)
+		return nil
+	})
+	var notes []string
+	if err == nil && !in.IgnoreCalendar {
+		notes, err = uncross(ctx, problems)
+	}
+	if err == nil {
+		err = parallel.For(ctx, len(problems), func(i int) error {
+			problems[i].polish()
+			smiles[places[i]], fits[places[i]] = problems[i].report()
+			return nil
+		})
+	}
+	if err != nil {
+		return fit.Output{}, err
+	}
+	out, err := slicefit.Join(in, smiles, fits)
+	out.Notes = append(notes, noteTails(smiles)...)
+	return out, err
+}
+
+func (p *problem) stiffen(share float64) {
+	p.stiffness = share * p.totalVol * math.Sqrt(float64(len(p.slice.K))/p.slice.T)
+}
+
+// search fits pooled quotes from one start after another, until two agree on the
+// best, and then decides on tails.
+func (p *problem) search(tails bool) {
+	p.stiffen(searchStiffness)
+	best, search := math.Inf(1), p.leastSquares(searchIterations, searchTolerance)
+	for _, s := range p.starts() {
+		if !p.butterflyFree(s.x) {
+			s.x = p.flatten(s.x, 2)
+		}
+		cost := p.solver.Solve(search, s.x[:]).Cost
+		agreed := math.Abs(cost-best) <= sameMinimum*cost
+		if cost <= best {
+			p.x, best = s.x, cost
+		}
+		if agreed {
+			break
+		}
+	}
+	if tails {
+		p.tryTails(search)
+	}
+	p.refine()
+}
+
+func (p *problem) refine() {
+	p.stiffen(1)
+	p.solver.Solve(p.leastSquares(searchIterations, searchTolerance), p.x[:])
+}
+
+// polish fits all the quotes, with ever stiffer limits until the smile is proved
+// free of butterfly arbitrage. Failing that, it flattens the smile until it is.
+func (p *problem) polish() {
+	p.points = slicefit.All(p.slice)
+	polish := p.leastSquares(polishIterations, polishTolerance)
+	for _, stiffness := range [...]float64{1, 4, 16, 64} {
+		p.stiffen(stiffness)
+		if p.converged = p.solver.Solve(polish, p.x[:]).Converged; p.butterflyFree(p.x) {
+			p.dropIdleTails()
+			return
+		}
+		p.ratio = fineRatio
+	}
+	p.x, p.converged = p.flatten(p.x, 16), false
+}
+
+func (p *problem) report() (svi.Smile, fit.SliceFit) {
+	c, problem := p.curve(p.x[:]), p.leastSquares(0, 0)
+	covariance, s := p.solver.LastCovariance(problem, p.x[:]), p.smile(p.x)
+	bound := func(j int) bool { return problem.AtBound(p.x[:], j) }
+	parameter := func(name string, value float64, atBound bool, gradient vector) fit.Parameter {
+		return slicefit.Parameter(name, value, atBound, covariance, p.inVariables(&gradient, 1))
+	}
+	parameters := []fit.Parameter{
+		parameter("a", s.A, false, vector{level: 1}),
+		parameter("b", s.B, max(c.left, c.right) >= steepestWing || bound(left) && bound(right), vector{left: 0.5, right: 0.5}),
+		parameter("rho", s.Rho, min(c.left, c.right) <= p.lower[left], vector{left: -(1 + s.Rho) / (2 * s.B), right: (1 - s.Rho) / (2 * s.B)}),
+		parameter("m", s.M, bound(centre), vector{centre: 1}),
+		parameter("sigma", s.Sigma, bound(width), vector{width: 1}),
+	}
+	if s.Low != 0 {
+		parameters = append(parameters, fit.Parameter{Name: "low", Value: s.Low, StdErr: math.NaN()})
+	}
+	if s.High != 0 {
+		parameters = append(parameters, fit.Parameter{Name: "high", Value: s.High, StdErr: math.NaN()})
+	}
+	return s, fit.SliceFit{Converged: p.converged, Parameters: parameters}
+}
