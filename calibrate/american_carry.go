@@ -1,0 +1,165 @@
+package calibrate
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/skewline/skewline/internal/parallel"
+)
+
+// Put-call parity fails for American options, but a call and a put of one strike still have one vol. So the
+// carry is found by least squares: each expiry's rate and forward, and the spot if it is not given, are those
+// at which the in-the-money side is worth its mid at the vol of the other side. Correcting the premiums and
+// regressing them in turns would not do, since the puts' premium absorbs whatever rate it started from.
+
+const (
+	startingRate = 0.03
+	// yieldRange is how far from zero the first expiry's yield is expected to be, which anchors an unknown spot.
+	yieldRange = 0.03
+	carryBump  = 1e-5
+	// The steps in a rate are capped ever lower, so that the search settles even at a kink.
+	firstRateStep  = 0.05
+	rateStepDecay  = 0.85
+	maxCarrySteps  = 60
+	carryTolerance = 2e-6 // on the change of a log price or log discount factor
+	// unusualYield in size, once it has moved the forward by unusualCarry, suggests a stale spot.
+	unusualYield = 0.25
+	unusualCarry = 0.02
+)
+
+// carryFit is the least-squares problem. The unknowns are numbered: twice an expiry's index for its rate, the
+// next for its log forward, and the last for the log spot.
+type carryFit struct {
+	expiries  []*carryExpiry
+	spot      float64
+	onFutures bool
+	fixed     []bool
+
+	normal *mat.SymDense
+	target *mat.VecDense
+}
+
+// implyCarry sets the discount factors, and the forwards of the chains that have calls and puts at one
+// strike, and the spot if there is none. Without any such chain it sets nothing.
+func (j *job) implyCarry(ctx context.Context, onFutures bool) error {
+	f := &carryFit{spot: j.spot, onFutures: onFutures}
+	for _, c := range j.chains {
+		e := j.newCarryExpiry(c)
+		f.expiries, f.fixed = append(f.expiries, e), append(f.fixed, e.rateGiven, e.source != fromParity)
+	}
+	first := slices.IndexFunc(f.expiries, func(e *carryExpiry) bool { return len(e.twins) > 0 })
+	if first < 0 {
+		return nil
+	}
+	spotKnown := j.spot > 0 || onFutures
+	if f.fixed = append(f.fixed, spotKnown); !spotKnown {
+		f.spot = f.expiries[first].forward * math.Exp(-f.expiries[first].rate*f.expiries[first].T)
+	}
+	if err := f.solve(ctx, first); err != nil {
+		return err
+	}
+	if !spotKnown {
+		j.spot = f.spot
+		j.notef("the input has no spot; the premiums imply %.6g", j.spot)
+	}
+	var worst *carryExpiry
+	for _, e := range f.expiries {
+		e.Discount, e.Forward, e.ForwardSource = math.Exp(-e.rate*e.T), e.forward, e.source
+		if gap := math.Abs(e.rate*e.T - math.Log(e.forward/f.spot)); worst == nil && e.forward > 0 && !onFutures &&
+			gap > max(unusualYield*e.T, unusualCarry) {
+			worst = e
+		}
+	}
+	if worst != nil {
+		j.notef("the forward of %s, %.6g, is far from the spot %.6g; unless a large dividend or borrowing fee explains it, "+
+			"the spot is stale and misvalues early exercise: give --spot", worst.name(), worst.forward, f.spot)
+	}
+	return nil
+}
+
+// solve takes Gauss-Newton steps. The first expiry with twins anchors the spot.
+func (f *carryFit) solve(ctx context.Context, anchor int) error {
+	size, limit := len(f.fixed), firstRateStep
+	for range maxCarrySteps {
+		err := parallel.For(ctx, len(f.expiries), func(i int) error {
+			f.expiries[i].linearise(f.spot, f.onFutures, [3]bool{f.fixed[2*i], f.fixed[2*i+1], f.fixed[size-1]})
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		f.assemble(anchor)
+		var factors mat.Cholesky
+		var step mat.VecDense
+		if !factors.Factorize(f.normal) {
+			return errors.New("the American premiums do not determine their rates and forwards; give --rate and --spot")
+		}
+		_ = factors.SolveVecTo(&step, f.target) // it warns of the unknowns' different scales, which do no harm here
+		if f.move(step.RawVector().Data, limit) < carryTolerance {
+			break
+		}
+		limit *= rateStepDecay
+	}
+	return nil
+}
+
+// assemble builds the normal equations from the twins and from the priors that parityRates uses.
+func (f *carryFit) assemble(anchor int) {
+	spot := len(f.fixed) - 1
+	f.normal, f.target = mat.NewSymDense(spot+1, nil), mat.NewVecDense(spot+1, nil)
+	for i, fixed := range f.fixed {
+		if fixed {
+			f.normal.SetSym(i, i, 1)
+		}
+	}
+	for i, e := range f.expiries {
+		for _, t := range e.twins {
+			f.observe(t.miss, t.deviation, []int{2 * i, 2*i + 1, spot}, t.slopes[:])
+		}
+		if i > 0 {
+			before := f.expiries[i-1]
+			f.observe(e.rate-before.rate, rateDrift*math.Sqrt(e.T-before.T), []int{2 * i, 2*i - 2}, []float64{1, -1})
+		}
+	}
+	last := len(f.expiries) - 1
+	f.observe(f.expiries[last].rate, rateRange, []int{2 * last}, []float64{1})
+	if e := f.expiries[anchor]; !f.fixed[spot] {
+		f.observe(e.rate*e.T-math.Log(e.forward/f.spot), yieldRange*e.T, []int{spot}, []float64{1})
+	}
+}
+
+// observe adds a miss that should be zero within a deviation, and its slopes in some unknowns.
+func (f *carryFit) observe(miss, deviation float64, unknowns []int, slopes []float64) {
+	weight := 1 / (deviation * deviation)
+	for a, i := range unknowns {
+		if f.fixed[i] {
+			continue
+		}
+		f.target.SetVec(i, f.target.AtVec(i)-weight*slopes[a]*miss)
+		for b, k := range unknowns[:a+1] {
+			if !f.fixed[k] {
+				f.normal.SetSym(i, k, f.normal.At(i, k)+weight*slopes[a]*slopes[b])
+			}
+		}
+	}
+}
+
+// move takes as much of a step as keeps each rate's change within the limit, and returns its size.
+func (f *carryFit) move(step []float64, limit float64) (size float64) {
+	share := 1.0
+	for i := range f.expiries {
+		share = min(share, limit/math.Abs(step[2*i]))
+	}
+	size = math.Abs(step[len(step)-1])
+	f.spot *= math.Exp(share * step[len(step)-1])
+	for i, e := range f.expiries {
+		e.rate += share * step[2*i]
+		e.forward *= math.Exp(share * step[2*i+1])
+		size = max(size, math.Abs(step[2*i])*e.T, math.Abs(step[2*i+1]))
+	}
+	return share * size
+}

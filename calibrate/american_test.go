@@ -1,0 +1,106 @@
+package calibrate
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/models/american"
+	"github.com/skewline/skewline/models/black"
+)
+
+// quantLibChain returns QuantLib's American premiums at one rate as quotes, with the yield and the true vols.
+func quantLibChain(t *testing.T, rate float64) (quotes datasets.Quotes, yield float64, vols []float64) {
+	t.Helper()
+	text, err := os.ReadFile("../models/american/testdata/prices.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, line := range strings.Fields(string(text))[1:] {
+		q := datasets.Quote{Type: datasets.Call, Exercise: datasets.American, Spot: 100}
+		var side, days, r, y, vol float64
+		if _, err := fmt.Sscanf(line, "%g,%g,%g,%g,%g,%g,%g", &side, &q.Strike, &days, &r, &y, &vol, &q.Price); err != nil {
+			t.Fatal(err)
+		}
+		if side < 0 {
+			q.Type = datasets.Put
+		}
+		if q.T = days / 365; r == rate {
+			quotes.Rows, yield, vols = append(quotes.Rows, q), y, append(vols, vol)
+		}
+	}
+	return quotes, yield, vols
+}
+
+func TestAmericanPremiumsGiveTheirVolsBack(t *testing.T) {
+	cases := map[string]func(q *datasets.Quote, o *Options, rate, yield float64){
+		"spot only": func(*datasets.Quote, *Options, float64, float64) {},
+		"no spot":   func(q *datasets.Quote, _ *Options, _, _ float64) { q.Spot = 0 },
+		"a rate":    func(_ *datasets.Quote, o *Options, rate, _ float64) { o.Rate = &rate },
+		"a forward": func(q *datasets.Quote, _ *Options, rate, yield float64) { q.Forward = 100 * math.Exp((rate-yield)*q.T) },
+		"spreads": func(q *datasets.Quote, _ *Options, _, _ float64) {
+			q.Bid, q.Ask, q.Price = q.Price-0.002, q.Price+0.002, 0
+		},
+		"puts only": func(q *datasets.Quote, o *Options, rate, yield float64) {
+			if o.Rate, o.DividendYield = &rate, yield; q.Type == datasets.Call {
+				q.Price = 0
+			}
+		},
+	}
+	for name, prepare := range cases {
+		for _, rate := range []float64{0.05, 0.02, 0.1} {
+			quotes, yield, vols := quantLibChain(t, rate)
+			premiums := slices.Clone(quotes.Rows)
+			var options Options
+			for i := range quotes.Rows {
+				prepare(&quotes.Rows[i], &options, rate, yield)
+			}
+			rows, _, err := Implied(t.Context(), quotes, options)
+			if err != nil {
+				t.Fatal(err)
+			}
+			var worst float64
+			for i, r := range rows {
+				dueForExercise := premiums[i].Price-math.Abs(r.Strike-100) < 0.01 && (r.Type == datasets.Put) == (r.Strike > 100)
+				if r.Status == NoQuote || dueForExercise {
+					continue
+				}
+				if worst = max(worst, math.Abs(r.Vol-vols[i])); !(math.Abs(r.Vol-vols[i]) < 0.0005) {
+					t.Errorf("%s, rate %v: the %s at %v, t %.3f has vol %v (%s), want %v", name, rate, r.Type, r.Strike, r.T, r.Vol, r.Status, vols[i])
+				}
+			}
+			t.Logf("%s, rate %v: worst error %.4f points", name, rate, 100*worst)
+		}
+	}
+}
+
+func TestStaleAmericanQuoteDoesNotMoveTheForward(t *testing.T) {
+	quotes, yield, _ := quantLibChain(t, 0.05)
+	stale := slices.IndexFunc(quotes.Rows, func(q datasets.Quote) bool { return q.T == 1 && q.Strike == 100 })
+	quotes.Rows[stale].Price += 1.5
+	rows, _, err := Implied(t.Context(), quotes, Options{})
+	if want := 100 * math.Exp(0.05-yield); err != nil || math.Abs(rows[stale].Forward-want) > 0.01 {
+		t.Errorf("the forward is %v (%v), want %v", rows[stale].Forward, err, want)
+	}
+}
+
+func TestAmericanOptionsOnFutures(t *testing.T) {
+	option := american.Option{Type: black.Put, Spot: 80, Strike: 95, T: 2, Rate: 0.06, Yield: 0.06}
+	price, _ := option.TreePrice(0.3, 2000)
+	quotes := datasets.Quotes{Rows: []datasets.Quote{
+		{Type: datasets.Put, Exercise: datasets.American, Forward: 80, Strike: 95, T: 2, Price: price},
+	}}
+	rows, _, err := Implied(t.Context(), quotes, Options{Rate: &option.Rate})
+	if err != nil || !(math.Abs(rows[0].Vol-0.3) < 1e-4) {
+		t.Errorf("with the premium paid up front: %+v, %v", rows, err)
+	}
+	quotes.Rows[0].Price = black.Option{Type: black.Put, Forward: 80, Strike: 95, T: 2}.Price(0.3)
+	rows, _, err = Implied(t.Context(), quotes, Options{Market: &datasets.Market{FuturesStyle: true}})
+	if err != nil || !(math.Abs(rows[0].Vol-0.3) < 1e-12) {
+		t.Errorf("futures-style: %+v, %v", rows, err)
+	}
+}

@@ -1,0 +1,175 @@
+package calibrate
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/skewline/skewline/datasets"
+)
+
+const (
+	// The carry is read off at most maxTwins strikes an expiry, spread over those within twinReach standard
+	// deviations of the forward. Farther out the in-the-money side is wide, stale or due for exercise.
+	maxTwins  = 20
+	twinReach = 2
+	// pricerNoise is the least error of a twin's miss, as a share of its strike.
+	pricerNoise = 1e-6
+	// halfWeight is the miss, in deviations, at which a twin counts half.
+	halfWeight = 2.5
+)
+
+// carryExpiry is one chain in a carryFit.
+type carryExpiry struct {
+	*chain
+	rate, forward float64 // forward is zero where the chain has none of its own
+	rateGiven     bool
+	source        string
+	twins         []twin
+}
+
+// twin is the call and the put of one strike.
+type twin struct {
+	pair
+	outside, inside leg // out of and in the money
+	vol             float64
+
+	miss, deviation float64    // of the inside leg's value at the outside leg's vol
+	slopes          [3]float64 // of the miss in the rate, the log forward and the log spot
+}
+
+type leg struct {
+	row        *row
+	mid        float64
+	isAmerican bool
+}
+
+func (j *job) newCarryExpiry(c *chain) *carryExpiry {
+	e := &carryExpiry{chain: c, rate: startingRate}
+	if discount := cmp.Or(c.stated(func(r *row) float64 { return r.in.Discount }), j.givenDiscount(c.T)); discount > 0 {
+		e.rate, e.rateGiven = -math.Log(discount)/c.T, true
+	}
+	trial := *c
+	trial.Discount = math.Exp(-e.rate * c.T)
+	if e.forward, e.source = trial.ownForward(); e.forward == 0 {
+		return e
+	}
+	for rows := range c.strikes {
+		if t, ok := j.newTwin(rows, carry{e.forward, e.forward, e.rate}); ok {
+			e.twins = append(e.twins, t)
+		}
+	}
+	e.thin()
+	if len(e.twins) == 0 && e.source == fromParity {
+		e.forward, e.source = 0, ""
+	}
+	return e
+}
+
+func (j *job) newTwin(rows []*row, start carry) (t twin, ok bool) {
+	strike := rows[0].Strike
+	var spreads [2]float64
+	for _, r := range rows {
+		mid, halfSpread, quoted := r.premium()
+		switch {
+		case !quoted || !r.Used || r.Type == "":
+		case (r.Type == datasets.Call) == (strike >= start.forward):
+			t.outside, spreads[0] = leg{r, mid, j.isAmerican(r)}, halfSpread
+		default:
+			t.inside, spreads[1] = leg{r, mid, j.isAmerican(r)}, halfSpread
+		}
+	}
+	if t.outside.row == nil || t.inside.row == nil {
+		return t, false
+	}
+	t.pair = pair{strike: strike, spread: spreads[0] + spreads[1]}
+	var err error
+	t.vol, err = t.outside.row.american(start).European().ImpliedVol(t.outside.mid)
+	return t, err == nil
+}
+
+// thin keeps the twins that say most of the carry.
+func (e *carryExpiry) thin() {
+	distance := func(t twin) float64 { return math.Abs(math.Log(t.strike/e.forward)) / (t.vol * math.Sqrt(e.T)) }
+	near := slices.DeleteFunc(slices.Clone(e.twins), func(t twin) bool { return distance(t) > twinReach })
+	if len(near) >= fewPairs {
+		e.twins = near
+	}
+	if n := len(e.twins); n > maxTwins {
+		for i := range maxTwins {
+			e.twins[i] = e.twins[i*(n-1)/(maxTwins-1)]
+		}
+		e.twins = e.twins[:maxTwins]
+	}
+}
+
+// linearise gives each twin its miss, the deviation to expect of it, and its slopes in what is not fixed.
+func (e *carryExpiry) linearise(spot float64, onFutures bool, fixed [3]bool) {
+	if len(e.twins) == 0 {
+		return
+	}
+	at := func(bumps [3]float64) carry {
+		c := carry{spot: spot * math.Exp(bumps[2]), forward: e.forward * math.Exp(bumps[1]), rate: e.rate + bumps[0]}
+		if onFutures {
+			c.spot = c.forward
+		}
+		return c
+	}
+	for i := range e.twins {
+		t := &e.twins[i]
+		// The vol and the early-exercise premium depend on each other, and settle along with the carry.
+		t.vol = t.outsideVol(at([3]float64{}))
+		t.miss = t.missAt(at([3]float64{}))
+		for unknown := range t.slopes {
+			if !fixed[unknown] {
+				var bumps [3]float64
+				bumps[unknown] = carryBump
+				t.slopes[unknown] = (t.missAt(at(bumps)) - t.miss) / carryBump
+			}
+		}
+	}
+	e.weighTwins()
+}
+
+// weighTwins sets the deviations from the spreads and from the misses' scatter, with Cauchy's weights
+// against stale quotes. What a shift of the forward would cure is not scatter.
+func (e *carryExpiry) weighTwins() {
+	pairs, sizes := make([]pair, len(e.twins)), make([]float64, len(e.twins))
+	for i, t := range e.twins {
+		pairs[i], sizes[i] = t.pair, t.miss/t.slopes[1]
+	}
+	shift := median(sizes)
+	if e.source != fromParity || math.IsNaN(shift) || math.IsInf(shift, 0) {
+		shift = 0
+	}
+	scale, leastFactor := scales(pairs)
+	for i, t := range e.twins {
+		sizes[i] = math.Abs(t.miss-shift*t.slopes[1]) / scale[i]
+	}
+	factor := max(madToDeviation*median(sizes), leastFactor)
+	for i := range e.twins {
+		t := &e.twins[i]
+		usual := max(factor*scale[i], pricerNoise*t.strike)
+		t.deviation = sharedError * math.Hypot(usual, (t.miss-shift*t.slopes[1])/halfWeight)
+	}
+}
+
+func (l leg) value(c carry, vol float64) float64 {
+	option := l.row.american(c)
+	if price, err := option.Price(vol); l.isAmerican && err == nil {
+		return price
+	}
+	return option.European().Price(vol)
+}
+
+// outsideVol improves on the twin's vol, by taking the early-exercise premium at that vol out of the mid.
+func (t *twin) outsideVol(c carry) float64 {
+	european := t.outside.row.american(c).European()
+	premium := t.outside.value(c, t.vol) - european.Price(t.vol)
+	if vol, err := european.ImpliedVol(t.outside.mid - premium); err == nil {
+		return vol
+	}
+	return t.vol
+}
+
+func (t *twin) missAt(c carry) float64 { return t.inside.value(c, t.outsideVol(c)) - t.inside.mid }
