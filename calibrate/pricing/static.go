@@ -1,0 +1,58 @@
+package pricing
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/models/exotic"
+)
+
+// Replication is a barrier option beside the Europeans that stand in for it.
+type Replication struct {
+	Value float64 `json:"value"` // of the barrier options
+	// Cost is that of the legs. It differs from Value by what carry and skew leave unhedged.
+	Cost float64     `json:"cost"`
+	Legs []Valuation `json:"legs"` // for the writer to hold until the barrier is reached
+	Note string      `json:"note"`
+}
+
+// Replicate returns the static hedge of a barrier option; see [exotic.Barrier.StaticHedge].
+func Replicate(ctx context.Context, in datasets.Instrument, m Market, options Options) (Replication, error) {
+	p, err := open(in, m, options)
+	if err != nil {
+		return Replication{}, err
+	}
+	barrier, ok := p.terms.contract.(exotic.Barrier)
+	if !ok {
+		return Replication{}, errors.New("only a barrier option whose barrier has not been reached has a static hedge")
+	}
+	legs, err := barrier.StaticHedge()
+	if err != nil {
+		return Replication{}, err
+	}
+	value, err := p.value(ctx, shift{})
+	if err != nil {
+		return Replication{}, err
+	}
+	result := Replication{Value: value * p.size() * p.quantity(), Note: strings.Join(p.notes(), "; ")}
+	options.Method = Formula
+	for _, leg := range legs {
+		record := datasets.Instrument{Expiry: in.Expiry, T: in.T, Forward: in.Forward, Vol: in.Vol,
+			ContractSize: cmp.Or(in.ContractSize, options.ContractSize), Quantity: new(leg.Quantity * p.quantity())}
+		switch c := leg.Contract.(type) {
+		case exotic.Vanilla:
+			record.Type, record.Strike = datasets.OptionType(c.Type.String()), c.Strike
+		case exotic.Digital:
+			record.Kind, record.Type, record.Strike = "digital", datasets.OptionType(c.Type.String()), c.Strike
+		}
+		valuation, err := Price(ctx, record, m, options)
+		if err != nil {
+			return Replication{}, err
+		}
+		result.Legs, result.Cost = append(result.Legs, valuation), result.Cost+valuation.Value
+	}
+	return result, nil
+}

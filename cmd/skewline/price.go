@@ -1,0 +1,113 @@
+package main
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/skewline/skewline/calibrate/pricing"
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/table"
+)
+
+func init() { register(newPriceCommand) }
+
+func newPriceCommand(a *app) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "price [FILE]",
+		Short: "Price an option from flags, or a file of instruments, on a flat vol or a run",
+		Long: `Price one instrument described by flags, or each row of a file whose columns are named like the flags.
+
+The premium is for one contract. The Greeks are for one unit of the underlying, and per year or per
+100 points of vol or rate. With --forward the premium is discounted only if --rate is given.
+
+Instruments:` + wrapWords(pricing.Kinds()),
+		Example: `  skewline price --type call --strike 100 --forward 100 --vol 30% --date 2008-01-01 --expiry 2008-12-31 --contract-size 100
+  skewline price --instrument down-and-in --type put --strike 2900 --barrier 2500 --expiry 2019-12-20 --run run
+  skewline price instruments.csv --date 2011-01-25 --spot 7.0428 --vol 15% --rate 6% --foreign-rate 2% --compounding annual`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	var flags pricingFlags
+	var terms instrumentFlags
+	terms.addVanilla(command)
+	terms.addQuantity(command)
+	flags.addMarket(command)
+	flags.addMethod(command)
+	terms.addBarrier(command)
+	terms.addExotic(command)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		in := terms.instrument(command)
+		if described := !reflect.ValueOf(in).IsZero(); described == (len(args) > 0) {
+			return usagef("describe one instrument with flags such as --type, --strike and --expiry, or give a file of them, but not both")
+		}
+		market, err := flags.open(a)
+		if err != nil {
+			return err
+		}
+		if len(args) > 0 {
+			return a.priceAll(command, nil, market, flags.options)
+		}
+		valuation, err := pricing.Price(command.Context(), in, market, flags.options)
+		if err != nil {
+			return flagFault(command, err)
+		}
+		if valuation.Note != "" {
+			a.note(valuation.Note)
+		}
+		if a.format != formatTable {
+			return a.printRecord(valuation)
+		}
+		var shown []string
+		for _, column := range table.Of(valuation).Columns {
+			if column.Name != "row" && column.Name != "note" && (in.Quantity != nil || column.Name != "quantity" && column.Name != "value") {
+				shown = append(shown, column.Name)
+			}
+		}
+		return a.print(view{Head: table.Of(valuation).Select(shown...)})
+	}
+	return command
+}
+
+// flagFault blames the command line for the failure of an instrument that it described.
+func flagFault(command *cobra.Command, err error) error {
+	if command.Context().Err() != nil {
+		return err
+	}
+	return usageError{err}
+}
+
+// priceAll prints every row, with its reason if it has no price. It fails only if none has one.
+func (a *app) priceAll(command *cobra.Command, rows []datasets.Instrument, m pricing.Market, options pricing.Options) error {
+	valuations, failed := make([]pricing.Valuation, len(rows)), 0
+	for i, in := range rows {
+		var err error
+		valuations[i], err = pricing.Price(command.Context(), in, m, options)
+		switch {
+		case command.Context().Err() != nil:
+			return command.Context().Err()
+		case err != nil:
+			failed++
+			a.notef("not priced: %v", err)
+		case valuations[i].Note != "":
+			a.notef("%s row %d: %s", in.File, in.Row, valuations[i].Note)
+		}
+	}
+	if failed == len(rows) {
+		return fmt.Errorf("none of the %d instruments could be priced", failed)
+	}
+	return a.print(view{JSON: valuations, Rows: valuations, Columns: []string{"row", "name", "instrument", "type", "strike",
+		"expiry", "method", "premium", "standard_error", "value", "delta", "gamma", "vega", "error"}})
+}
+
+// wrapWords joins words with commas, in lines that fit a terminal.
+func wrapWords(words []string) string {
+	const perLine = 6
+	var lines []string
+	for line := range slices.Chunk(words, perLine) {
+		lines = append(lines, "\n  "+strings.Join(line, ", "))
+	}
+	return strings.Join(lines, ",")
+}
