@@ -85,9 +85,9 @@ func LookupMarket(name string) (Market, error) {
 		return Market{
 			Name: name, Calendar: Calendar{Name: "us"},
 			Open: clock(9, 30), Close: clock(16, 0), Morning: clock(9, 30),
-			MorningRoots: strings.Fields("SPX NDX RUT DJX MNX VIX VIXW"),
+			MorningRoots: strings.Fields("SPX NDX RUT DJX MNX VIX VIXW " + morningRoot),
 			EuropeanRoots: strings.Fields(
-				"SPX SPXW SPXQ SPXPM XSP NANOS XEO NDX NDXP NQX XND MNX RUT RUTW MRUT RUI DJX DJXW VIX VIXW MXEA MXEF"),
+				"SPX SPXW SPXQ SPXPM XSP NANOS XEO NDX NDXP NQX XND MNX RUT RUTW MRUT RUI DJX DJXW VIX VIXW MXEA MXEF " + morningRoot),
 			SeparateFutures: strings.Fields("VIX VIXW"),
 		}, nil
 	}

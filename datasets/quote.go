@@ -75,9 +75,19 @@ type Skipped struct {
 	Reason string `json:"reason"`
 }
 
+// Column tells how one column of an input file was understood.
+type Column struct {
+	File     string `json:"file"`
+	Position int    `json:"position"` // from 1
+	Header   string `json:"header"`
+	Field    string `json:"field"`
+	Reading  string `json:"reading"` // its unit or date order, where one was settled
+}
+
 // Origin tells where records came from and what was decided in reading them.
 type Origin struct {
 	Sources   []Source
+	Columns   []Column
 	Skipped   []Skipped
 	Notes     []string // the units, date order and such that were settled
 	Synthetic bool     // the records were generated, not observed

@@ -1,0 +1,105 @@
+package main
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/tabular"
+)
+
+// inputFlags settle what the files of one command leave open.
+type inputFlags struct {
+	command  *cobra.Command
+	settings datasets.Options
+	stdin    []byte // read once, however many times it is looked at
+}
+
+// addInputFlags gives a command the flags that every reader of files has.
+func addInputFlags(command *cobra.Command) *inputFlags {
+	in := &inputFlags{command: command}
+	flags, s := command.Flags(), &in.settings
+	flags.StringToStringVar(&s.Map, "map", nil, "name the column of a field, as `field=column`; a column is a header, a position from 1, or none")
+	flags.StringToStringVar(&s.Fill, "fill", nil, "give every row a value that no column holds, as `field=value`")
+	flags.StringVar(&s.Sheet, "sheet", "", "`name` of the sheet in a workbook, or of the file in a zip archive")
+	wordFlag(command, &s.DateOrder, "date-order", "order of dates such as 03/04/2011: dmy, mdy or ymd (default: as the file shows)")
+	wordFlag(command, &s.Decimal, "decimal", "decimal mark: point or comma (default: as the file shows)")
+	wordFlag(command, &s.VolUnit, "vol-unit", "unit of the file's bare vols: percent or decimal (default: as their size shows)")
+	wordFlag(command, &s.RateUnit, "rate-unit", "unit of the file's bare rates: percent or decimal (default: as their size shows)")
+	wordFlag(command, &s.PremiumUnit, "premium-unit", "unit of the file's premiums: coin or cash (default: as the layout shows)")
+	return in
+}
+
+// flag returns the value of one of the command's other flags, if it was given.
+func (in *inputFlags) flag(name string) string {
+	if flag := in.command.Flag(name); flag != nil && flag.Changed {
+		return flag.Value.String()
+	}
+	return ""
+}
+
+// inputOptions returns the options with which to read one file.
+func (a *app) inputOptions(in *inputFlags, path string) (datasets.Options, error) {
+	options := in.settings
+	if err := options.Validate(); err != nil {
+		return options, usagef("%v", err)
+	}
+	market, err := a.market("")
+	if err != nil {
+		return options, err
+	}
+	options.Market, options.Column = market.Name, in.flag("column")
+	if path == "-" && in.stdin == nil {
+		in.stdin, err = tabular.LoadFrom(in.command.InOrStdin(), "standard input")
+	}
+	if path == "-" {
+		options.Content = in.stdin
+	}
+	return options, err
+}
+
+// readFile reads one file with a function of package datasets, such as ReadSkew.
+// The caller prints the result's notes.
+func readFile[T any](a *app, in *inputFlags, read func(string, datasets.Options) (T, error), path string) (T, error) {
+	options, err := a.inputOptions(in, path)
+	if err != nil {
+		var none T
+		return none, err
+	}
+	return read(path, options)
+}
+
+// readQuotes reads and joins files of quotes or trades. The caller prints the
+// notes, unless it hands the quotes to package calibrate, which returns them.
+func (a *app) readQuotes(in *inputFlags, paths ...string) (datasets.Quotes, error) {
+	files := make([]datasets.Quotes, len(paths))
+	for i, path := range paths {
+		var err error
+		if files[i], err = readFile(a, in, in.quotes, path); err != nil {
+			return datasets.Quotes{}, err
+		}
+	}
+	return datasets.MergeQuotes(files...)
+}
+
+// quotes lets the command's --date serve a file that has no dates.
+func (in *inputFlags) quotes(path string, options datasets.Options) (datasets.Quotes, error) {
+	fill := map[string]string{}
+	maps.Copy(fill, options.Fill)
+	fill["date"] = cmp.Or(fill["date"], in.flag("date"))
+	options.Fill = fill
+	return datasets.ReadQuotes(path, options)
+}
+
+// noteOrigin prints what was settled in reading a file, and the rows set aside.
+func (a *app) noteOrigin(origin datasets.Origin) {
+	a.note(origin.Notes...)
+	if n := len(origin.Skipped); n > 0 {
+		first := slices.MinFunc(origin.Skipped, func(a, b datasets.Skipped) int { return a.Row - b.Row })
+		a.notef("rows set aside: %d, which `skewline inspect` lists; %s row %d: %s", n, first.File, first.Row, first.Reason)
+	}
+	a.noteSynthetic(origin.Synthetic)
+}

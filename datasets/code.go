@@ -1,0 +1,120 @@
+package datasets
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/skewline/skewline/internal/tabular"
+)
+
+// contract is what an exchange's code says of an option.
+type contract struct {
+	market           string // empty if the text is not a code
+	underlying, root string
+	expiry           Date
+	byRule           bool // the code gives a month, and the exchange's rule the day
+	strike           float64
+	kind             OptionType
+}
+
+var (
+	// SPXW200323C01500000, perhaps with the root padded or the strike not.
+	occCode = regexp.MustCompile(`^(?:O:)?([A-Z][A-Z.]{0,5}\d?) *(\d\d)(\d\d)(\d\d)([CP])(\d{3,9})$`)
+	// 11 Jan 1075.00 (SPXW1128A1075-E): year, day, and a letter for month and type.
+	oldCboeCode = regexp.MustCompile(`\(([A-Z]+\d?)(\d\d)(\d\d)([A-X])([\d.]+)(-[A-Z0-9])?\)$`)
+	// BTC-16JAN26-82000-C, or XRP_USDC-16JAN26-2D5-C for a strike of 2.5.
+	deribitCode = regexp.MustCompile(`^([A-Z0-9_]+)-(\d\d?[A-Z]{3}\d\d)-(\d+(?:[D.]\d+)?)-([CP])$`)
+	// SEP09 ABCQ 150 C or JUL02DYMAZ 1440 C, perhaps with the day in front.
+	jseCode = regexp.MustCompile(`^(\d\d?)? ?([A-Z]{3}) ?(\d\d) ?([A-Z][A-Z0-9]+) +(\d+(?:[.,]\d+)?) ?(C|P|CALL|PUT)$`)
+)
+
+func isCode(cell string) bool { return parseCode(cell).market != "" }
+
+func parseCode(cell string) contract {
+	text := strings.TrimSuffix(strings.ToUpper(norm.NFKC.String(cell)), ".")
+	var c contract
+	if m := occCode.FindStringSubmatch(text); m != nil {
+		c = usContract(m[1], "20"+m[2]+m[3]+m[4], number(m[6])/1000, parseType(m[5]))
+	} else if m := oldCboeCode.FindStringSubmatch(text); m != nil {
+		letter := int(m[4][0] - 'A')
+		day := m[3] + time.Month(letter%12+1).String() + m[2]
+		c = usContract(m[1], day, number(m[5]), []OptionType{Call, Put}[letter/12])
+	} else if m := deribitCode.FindStringSubmatch(text); m != nil {
+		expiry, _ := tabular.ParseStamp(m[2])
+		c = contract{market: "crypto", underlying: m[1], expiry: expiry.Date, strike: number(m[3]), kind: parseType(m[4])}
+	} else if m := jseCode.FindStringSubmatch(text); m != nil && tabular.Month(m[2]) != 0 {
+		c = jseContract(m[4], tabular.FullYear(m[3]), tabular.Month(m[2]))
+		c.strike, c.kind = number(m[5]), parseType(m[6])
+		if m[1] != "" {
+			expiry, _ := tabular.ParseStamp(m[1] + m[2] + m[3])
+			c.expiry, c.byRule = expiry.Date, false
+		}
+	}
+	if c.expiry.IsZero() {
+		return contract{}
+	}
+	return c
+}
+
+var codeMarks = strings.NewReplacer("D", ".", ",", ".")
+
+// number reads digits that a pattern has matched.
+func number(digits string) float64 {
+	value, _ := strconv.ParseFloat(codeMarks.Replace(digits), 64)
+	return value
+}
+
+func usContract(root, day string, strike float64, kind OptionType) contract {
+	expiry, _ := tabular.ParseStamp(day)
+	return contract{market: "us", underlying: underlyingOf(root), root: root, expiry: expiry.Date, strike: strike, kind: kind}
+}
+
+// underlyingOf returns the index or share on which a US root is written.
+func underlyingOf(root string) string {
+	switch root {
+	case "SPXW", "SPXQ", "SPXPM", "NDXP", "RUTW", "RUTQ", "VIXW", "DJXW":
+		return root[:3]
+	}
+	return strings.TrimRight(root, "0123456789")
+}
+
+var (
+	jseGrains     = strings.Fields("WMAZ YMAZ WEAT SUNS SOYA SORG")
+	jseCurrencies = strings.Fields("ZAUS ZAEU ZAGB ZAAD DAUS DAEU DAGB USDZAR EURZAR GBPZAR")
+)
+
+// jseContract dates a JSE contract from its month. A D before a grain's code
+// marks a delta option, which is the same option traded on vol.
+func jseContract(underlying string, year int, month time.Month) contract {
+	calendar := Calendar{Name: "jse"}
+	if grain := strings.TrimPrefix(underlying, "D"); slices.Contains(jseGrains, grain) {
+		underlying = grain
+	}
+	first := NewDate(year, month, 1)
+	third := func(weekday time.Weekday) Date { return first.AddDays(14 + int(7+weekday-first.Weekday())%7) }
+	from, back := third(time.Thursday).AddDays(1), 1
+	if slices.Contains(jseGrains, underlying) {
+		from, back = first, 5
+	} else if slices.Contains(jseCurrencies, underlying) {
+		from, back = third(time.Wednesday), 2
+	}
+	for range back {
+		from = calendar.Previous(from)
+	}
+	return contract{market: "jse", underlying: underlying, expiry: from, byRule: true}
+}
+
+// codeColumn returns the first column that holds contract codes, or zero.
+func codeColumn(sheet *tabular.Sheet) int {
+	for position := 1; position <= len(sheet.Header) && len(sheet.Sample) > 0; position++ {
+		if sheet.Mostly(position, func(cell string) bool { return len(cell) > len("A000000C0") && isCode(cell) }) {
+			return position
+		}
+	}
+	return 0
+}

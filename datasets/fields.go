@@ -1,0 +1,134 @@
+package datasets
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/skewline/skewline/internal/tabular"
+)
+
+// The fields that several kinds of file share, with their common headers.
+var (
+	dateField = tabular.Field{
+		Name: "date", Kind: tabular.Date,
+		Aliases: "quotedate tradedate valuationdate valuedate datadate datepulled businessdate pricedate asof asofdate " +
+			"snapshotdate observationdate traddt quotedatetime datetime timestamp quotereadtime",
+	}
+	timeField = tabular.Field{
+		Name: "time", Kind: tabular.Time, Aliases: "tradetime quotetime timeofday timestamp",
+	}
+	underlyingField = tabular.Field{
+		Name: "underlying", Kind: tabular.Name, Accept: isName,
+		Aliases: "underlyingsymbol underlyingticker underlier ticker tckrsymb actsymbol symbol instrument asset stock pair",
+	}
+	expiryField = tabular.Field{
+		Name: "expiry", Kind: tabular.Date, Accept: func(cell string) bool { return !isTenor(cell) && !isSmallNumber(cell) },
+		Aliases: "expirydate expiration expirationdate exdate expdate expiredate expires exp maturity maturitydate " +
+			"xprydt expirydt expirydatetime expirationtimestamp",
+	}
+	yearsField = tabular.Field{
+		Name: "t", Kind: tabular.Years,
+		Aliases: "texp tau ttm tte years yearstoexpiry timetoexpiry timetomaturity yearfraction maturityyears expiryyears",
+	}
+	// tenorField reads 3M and the like, and no bare number, whose unit is unknown.
+	tenorField = tabular.Field{Name: "tenor", Kind: tabular.Years, Aliases: "term expiry maturity", Accept: isTenor}
+	daysField  = tabular.Field{
+		Name: "days", Kind: tabular.Number,
+		Aliases: "dte daystoexpiry daystoexpiration daystomaturity tdays expirydays maturitydays tenordays termdays",
+	}
+	strikeField = tabular.Field{
+		Name: "strike", Kind: tabular.Number, Aliases: "strikeprice strikes strkpric strikepr exerciseprice k",
+	}
+	moneynessField = tabular.Field{
+		Name: "moneyness", Kind: tabular.Ratio, Aliases: "strikeoverforward kf relativestrike strikepct",
+	}
+	typeField = tabular.Field{
+		Name: "type", Kind: tabular.Text, Accept: func(cell string) bool { return parseType(cell) != "" },
+		Aliases: "optiontype cpflag callput putcall cp pc callorput right optionright optntp optiontyp opttype contracttype cepe kind side flag",
+	}
+	volField = tabular.Field{
+		Name: "vol", Kind: tabular.Vol,
+		Aliases: "midvol midiv iv impliedvol impliedvolatility implvolatility implvol impvol ivol volatility tradedvol markiv sigma",
+	}
+	forwardField = tabular.Field{
+		Name: "forward", Kind: tabular.Number,
+		Aliases: "fwd forwardprice future futures futuresprice futureprice futuresref futureref futref futureslevel f",
+	}
+	contractsField = tabular.Field{
+		Name: "contracts", Kind: tabular.Number, Aliases: "volume tradevolume totalvolume ttltradgvol quantity qty lots size",
+	}
+	// codeField is found by its content; see codeColumn.
+	codeField = tabular.Field{
+		Name: "code", Kind: tabular.Text, Accept: isCode,
+		Aliases: "contract contractcode contractsymbol contractname optionsymbol optionroot option instrumentname",
+	}
+)
+
+// required returns the field with Required set.
+func required(field tabular.Field) tabular.Field {
+	field.Required = true
+	return field
+}
+
+func isName(cell string) bool {
+	return !tabular.IsNumber(cell) && !isCode(cell) || isWhole(cell) && cell[0] == '0'
+}
+
+func isTenor(cell string) bool {
+	_, ok := tabular.ParseTenor(cell)
+	return ok
+}
+
+// isSmallNumber tells a count of years or days from a spreadsheet's serial date.
+func isSmallNumber(cell string) bool { return tabular.IsNumber(cell) && !tabular.IsDate(cell) }
+
+func isWhole(cell string) bool {
+	value, err := strconv.ParseFloat(strings.ReplaceAll(cell, ",", "."), 64)
+	return err == nil && value == math.Trunc(value)
+}
+
+func parseType(cell string) OptionType {
+	switch tabular.Key(cell) {
+	case "c", "call", "calls", "ce", "ca":
+		return Call
+	case "p", "put", "puts", "pe", "pa":
+		return Put
+	}
+	return ""
+}
+
+func parseExercise(cell string) Exercise {
+	switch tabular.Key(cell) {
+	case "e", "eu", "euro", "european":
+		return European
+	case "a", "american":
+		return American
+	}
+	return ""
+}
+
+// longestYears tells years from days or months that were put in their column.
+const longestYears = 50
+
+// term reads the time to expiry from whichever of its fields a table has.
+type term struct{ expiry, years, tenor, days *tabular.Column }
+
+func termOf(table *tabular.Table) term {
+	return term{table.Column("expiry"), table.Column("t"), table.Column("tenor"), table.Column("days")}
+}
+
+func (t term) given() bool { return t != term{} }
+
+// at returns a row's expiry and stated years. A tenor or a count of days is
+// rounder than a date, so it counts only where there is no date.
+func (t term) at(i int) (Date, float64) {
+	expiry, years := t.expiry.Date(i), t.years.Number(i)
+	if expiry.IsZero() && years == 0 {
+		years = t.tenor.Number(i)
+		if years == 0 {
+			years = t.days.Number(i) / 365
+		}
+	}
+	return expiry, years
+}

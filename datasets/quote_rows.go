@@ -1,0 +1,259 @@
+package datasets
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/skewline/skewline/internal/parallel"
+	"github.com/skewline/skewline/internal/tabular"
+)
+
+// rowReader turns a table's rows into quotes.
+type rowReader struct {
+	file  *quoteFile
+	table *tabular.Table
+	term  term
+	sides []sideColumns // one, or a call and a put
+
+	date, time, strike, moneyness, overSpot *tabular.Column
+	forward, spot, discount, rate, yield    *tabular.Column
+	kindText, buyer, seller                 *tabular.Column
+
+	underlying, root tabular.Parsed[string]
+	kind             tabular.Parsed[OptionType]
+	exercise         tabular.Parsed[Exercise]
+
+	stamp     tabular.Stamp
+	titleSpot float64
+	dated     bool // some row has a date
+	refine    func(i int, quote *Quote) string
+}
+
+type sideColumns struct {
+	kind                                                   OptionType
+	codeText, bid, ask, price, vol, bidVol, askVol, volume *tabular.Column
+	code                                                   tabular.Parsed[contract]
+}
+
+func newRowReader(f *quoteFile, wide bool) *rowReader {
+	column := f.table.Column
+	r := &rowReader{
+		file: f, table: f.table, term: termOf(f.table), stamp: f.stamp,
+		date: column("date"), time: column("time"), strike: column("strike"), moneyness: column("moneyness"),
+		overSpot: column("strike_over_spot"), forward: column("forward"), spot: column("spot"), discount: column("discount"),
+		rate: column("rate"), yield: column("q"), kindText: column("type"), buyer: column("buyer"), seller: column("seller"),
+		underlying: tabular.Parse(column("underlying"), func(name string) string { return cmp.Or(strings.TrimPrefix(name, "^"), f.underlying) }),
+		root:       tabular.Parse(column("root"), strings.ToUpper),
+		kind:       tabular.Parse(column("type"), parseType),
+		exercise:   tabular.Parse(column("exercise"), parseExercise),
+	}
+	if spot, ok := f.table.ParseNumber(f.spot); ok {
+		r.titleSpot = spot
+	}
+	for i := 0; r.date != nil && !r.dated && i < f.table.Len(); i++ {
+		r.dated = r.date.Has(i)
+	}
+	kinds := []OptionType{""}
+	if wide {
+		kinds = []OptionType{Call, Put}
+	}
+	for _, kind := range kinds {
+		of := func(name string) *tabular.Column { return column(strings.TrimPrefix(string(kind)+"_"+name, "_")) }
+		r.sides = append(r.sides, sideColumns{
+			kind, of("code"), of("bid"), of("ask"), of("price"), of("vol"), of("bid_vol"), of("ask_vol"), of("contracts"),
+			tabular.Parse(of("code"), parseCode),
+		})
+	}
+	if f.refine != nil {
+		r.refine = f.refine(f.table)
+	}
+	if r.term.expiry == nil && slices.ContainsFunc(r.sides[0].code.Values, func(c contract) bool { return c.byRule }) {
+		f.note("the contract codes give only a month, so expiries follow the JSE's usual rules; an expiry column overrides them")
+	}
+	return r
+}
+
+// impliedMarket returns the market whose codes or index roots the rows carry.
+func (r *rowReader) impliedMarket() string {
+	for _, code := range r.sides[0].code.Values {
+		if code.market != "" {
+			return code.market
+		}
+	}
+	if slices.ContainsFunc(r.root.Values, isUSIndex) {
+		return "us"
+	}
+	return ""
+}
+
+func isUSIndex(name string) bool {
+	us, _ := LookupMarket("us")
+	return listed(us.EuropeanRoots, name)
+}
+
+// convert puts the stamps in the market's time.
+func (r *rowReader) convert(market string) {
+	zone := zoneOf(market)
+	if market == "crypto" {
+		r.date.KeepMidnight()
+	}
+	r.date.Convert(zone)
+	r.time.Convert(zone)
+	r.stamp = r.stamp.In(zone)
+}
+
+// rowsPerTask is large enough for a task's overhead not to count.
+const rowsPerTask = 1 << 14
+
+// all returns the quotes in the file's order, and sets aside the rows that
+// give none.
+func (r *rowReader) all() []Quote {
+	type fault struct {
+		index  int
+		reason string
+	}
+	width, length := len(r.sides), r.table.Len()
+	quotes := make([]Quote, width*length)
+	tasks := (length + rowsPerTask - 1) / rowsPerTask
+	counts, faults := make([]int, tasks), make([][]fault, tasks)
+	_ = parallel.For(context.Background(), tasks, func(task int) error {
+		own, n := quotes[width*task*rowsPerTask:], 0
+		for i := task * rowsPerTask; i < min(length, (task+1)*rowsPerTask); i++ {
+			if !r.table.Kept(i) {
+				continue
+			}
+			if reason := r.row(i, own[n:n+width]); reason != "" {
+				faults[task] = append(faults[task], fault{i, reason})
+				clear(own[n : n+width])
+			} else {
+				n += width
+			}
+		}
+		counts[task] = n
+		return nil
+	})
+	kept := 0
+	for task, count := range counts {
+		if start := width * task * rowsPerTask; start != kept {
+			copy(quotes[kept:], quotes[start:start+count])
+		}
+		kept += count
+		for _, fault := range faults[task] {
+			r.table.SetAside(fault.index, "%s", fault.reason)
+		}
+	}
+	return quotes[:kept]
+}
+
+// row fills in a row's quotes, or returns the reason why it has none.
+func (r *rowReader) row(i int, quotes []Quote) string {
+	for n := range quotes {
+		q, side := &quotes[n], &r.sides[n]
+		r.identify(i, q, side)
+		q.Bid, q.Ask, q.Price = side.bid.Number(i), side.ask.Number(i), side.price.Number(i)
+		q.Vol, q.BidVol, q.AskVol = side.vol.Number(i), side.bidVol.Number(i), side.askVol.Number(i)
+		q.Forward, q.Discount, q.Spot = r.forward.Number(i), r.discount.Number(i), cmp.Or(r.spot.Number(i), r.titleSpot)
+		q.Contracts = side.volume.Number(i)
+		if r.buyer != nil || r.seller != nil {
+			q.Buyer, q.Seller = r.buyer.Text(i), r.seller.Text(i)
+		}
+		if r.refine != nil {
+			if reason := r.refine(i, q); reason != "" {
+				return reason
+			}
+		}
+		if reason := r.derive(i, q); reason != "" {
+			return reason
+		}
+		if reason := r.flaw(i, q, side); reason != "" {
+			return reason
+		}
+	}
+	return ""
+}
+
+// identify says which option a row is about, and when. Columns come before a
+// contract code.
+func (r *rowReader) identify(i int, q *Quote, side *sideColumns) {
+	q.File, q.Row = r.table.Name, r.table.Row(i)
+	q.Date, q.Time = r.date.Date(i), r.date.Time(i)
+	if r.time.Has(i) {
+		q.Date, q.Time = cmp.Or(r.time.Date(i), q.Date), r.time.Time(i)
+	}
+	if r.stamp.Date != 0 && (r.date == nil || r.date.Position == 0) {
+		q.Date, q.Time = r.stamp.Date, r.stamp.Time
+	} else if q.Time == 0 {
+		q.Time = r.stamp.Time
+	}
+	q.Expiry, q.T = r.term.at(i)
+	q.Underlying, q.Root, q.Exercise = *r.underlying.At(i), *r.root.At(i), *r.exercise.At(i)
+	q.Strike, q.Type = r.strike.Number(i), *r.kind.At(i)
+	if side.kind != "" {
+		q.Type = side.kind
+	}
+	if code := side.code.At(i); code.market != "" {
+		q.Underlying, q.Root, q.Type = cmp.Or(q.Underlying, code.underlying), cmp.Or(code.root, q.Root), cmp.Or(q.Type, code.kind)
+		q.Expiry, q.Strike = cmp.Or(q.Expiry, code.expiry), cmp.Or(q.Strike, code.strike)
+		if r.term.expiry != nil && r.term.expiry.Position == 0 && !code.byRule {
+			q.Expiry = code.expiry // Options.Fill gives only what the file lacks
+		}
+	}
+}
+
+// derive works out the discount factor and forward from rates, and the strike
+// from a moneyness. With no forward, a moneyness is a strike on a forward of 1.
+func (r *rowReader) derive(i int, q *Quote) string {
+	if r.rate.Has(i) && (q.T != 0 || !q.Expiry.IsZero()) {
+		if q.T == 0 && q.Date.IsZero() {
+			return "it has a rate but no date to count the time from; give --date"
+		}
+		years := cmp.Or(q.T, q.Expiry.YearsSince(q.Date))
+		q.Discount = cmp.Or(q.Discount, math.Exp(-r.rate.Number(i)*years))
+		if r.yield.Has(i) {
+			q.Forward = cmp.Or(q.Forward, q.Spot*math.Exp((r.rate.Number(i)-r.yield.Number(i))*years))
+		}
+	}
+	switch {
+	case q.Strike != 0:
+	case r.moneyness.Has(i):
+		if q.Forward == 0 && q.Bid+q.Ask+q.Price != 0 {
+			return "it has a premium and a moneyness but no forward to give its strike; add a forward column"
+		}
+		q.Forward = cmp.Or(q.Forward, 1)
+		q.Strike = r.moneyness.Number(i) * q.Forward
+	case r.overSpot.Has(i):
+		q.Strike = r.overSpot.Number(i) * q.Spot
+	}
+	return ""
+}
+
+func (r *rowReader) flaw(i int, q *Quote, side *sideColumns) string {
+	lacks := ""
+	switch {
+	case q.Type == "" && r.kindText.Has(i):
+		return fmt.Sprintf("the type %.40q is neither call nor put", r.kindText.Text(i))
+	case q.T > longestYears:
+		return fmt.Sprintf("t is %g, which is too long to be years; if it counts days, give --map days=COLUMN", q.T)
+	case q.Root != "" && isAdjusted(q.Root) && side.code.At(i).market+r.file.market != "":
+		return fmt.Sprintf("the root %s marks a contract adjusted for a corporate action, which delivers something else", q.Root)
+	case q.Strike == 0:
+		lacks = "strike"
+	case q.Expiry.IsZero() && q.T == 0:
+		lacks = "expiry"
+	case q.Date.IsZero() && r.dated:
+		return "it has no date, though other rows have"
+	default:
+		return ""
+	}
+	if side.codeText.Has(i) && side.code.At(i).market == "" {
+		return fmt.Sprintf("it has no %s, and %.40q is not an option's contract code", lacks, side.codeText.Text(i))
+	}
+	return "it has no " + lacks
+}
+
+// isAdjusted reports whether a US root ends in a digit.
+func isAdjusted(root string) bool { return root[len(root)-1]-'0' <= 9 }

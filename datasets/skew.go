@@ -1,0 +1,131 @@
+package datasets
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+)
+
+// Skew is a table of vols by strike or moneyness, for one or more expiries.
+type Skew struct {
+	Origin
+	Date     Date // zero unless the file has one
+	ByStrike bool // the levels are strikes; otherwise strike / forward
+	Floating bool // the vols are differences from the ATM vol
+	Smiles   []SkewSmile
+}
+
+// SkewSmile is one expiry of one underlying in a skew. A field that the file
+// does not give is zero.
+type SkewSmile struct {
+	Underlying string
+	Expiry     Date
+	T          float64 // years, where the file gives a tenor instead of a date
+	Forward    float64
+	ATMVol     float64
+
+	Levels []float64 // rising
+	Vols   []float64
+	Rows   []int // each level's row in the file
+}
+
+// Quotes returns the skew as a quote for each level and expiry. A floating skew
+// needs each smile's ATMVol. A moneyness with no forward becomes a strike on a
+// forward of 1.
+func (s Skew) Quotes() (Quotes, error) {
+	quotes := Quotes{Origin: s.Origin}
+	for _, smile := range s.Smiles {
+		base, forward, scale := 0.0, smile.Forward, 1.0
+		if s.Floating {
+			if base = smile.ATMVol; base == 0 {
+				return Quotes{}, fmt.Errorf("%s is a floating skew, whose vols are differences from an ATM vol that it does not give; "+
+					"add a row labelled atm, or give --fill atm_vol=VOL", s.name())
+			}
+		}
+		if !s.ByStrike {
+			forward = cmp.Or(forward, 1)
+			scale = forward
+		}
+		for i, level := range smile.Levels {
+			quote := Quote{
+				File: s.name(), Date: s.Date, Underlying: smile.Underlying, Expiry: smile.Expiry, T: smile.T,
+				Strike: level * scale, Forward: forward, Vol: base + smile.Vols[i],
+			}
+			if i < len(smile.Rows) {
+				quote.Row = smile.Rows[i]
+			}
+			quotes.Rows = append(quotes.Rows, quote)
+		}
+	}
+	return quotes, nil
+}
+
+// skewCell is one vol of a skew, before its unit is known.
+type skewCell struct {
+	smile      smileKey
+	row        int
+	level, vol float64
+}
+
+type smileKey struct {
+	underlying string
+	expiry     Date
+	t          float64
+}
+
+// skewParts is what either form of skew file holds.
+type skewParts struct {
+	cells         []skewCell
+	forwards, atm map[smileKey]float64
+}
+
+// isFloating tells differences from vols: some are negative, or all are zero at
+// the money. Elsewhere a zero is a gap in a table of vols.
+func (p skewParts) isFloating(byStrike bool) bool {
+	atTheMoney, zero, negative := 0, 0, false
+	for _, cell := range p.cells {
+		negative = negative || cell.vol < 0
+		if !byStrike && cell.level == 1 {
+			atTheMoney++
+			if cell.vol == 0 {
+				zero++
+			}
+		}
+	}
+	return negative || atTheMoney > 0 && zero == atTheMoney
+}
+
+// gather sorts the cells into smiles.
+func (s *Skew) gather(parts skewParts) error {
+	slices.SortStableFunc(parts.cells, func(a, b skewCell) int { return cmp.Compare(a.level, b.level) })
+	smiles := map[smileKey]*SkewSmile{}
+	for _, cell := range parts.cells {
+		if cell.level <= 0 {
+			return fmt.Errorf("%s row %d: the strike or moneyness is %g; it must be positive, with 100%% at the money", s.name(), cell.row, cell.level)
+		}
+		if cell.vol == 0 && !s.Floating {
+			s.Skipped = append(s.Skipped, Skipped{s.name(), cell.row, "a vol of zero is taken for a gap"})
+			continue
+		}
+		key := cell.smile
+		if smiles[key] == nil {
+			smiles[key] = &SkewSmile{Underlying: key.underlying, Expiry: key.expiry, T: key.t, Forward: parts.forwards[key], ATMVol: parts.atm[key]}
+		}
+		smile := smiles[key]
+		if last := len(smile.Levels) - 1; last >= 0 && smile.Levels[last] == cell.level {
+			return fmt.Errorf("%s row %d: the level %g is also in row %d for the same expiry; keep one of them",
+				s.name(), cell.row, cell.level, smile.Rows[last])
+		}
+		smile.Levels, smile.Vols, smile.Rows = append(smile.Levels, cell.level), append(smile.Vols, cell.vol), append(smile.Rows, cell.row)
+	}
+	for _, key := range slices.SortedFunc(maps.Keys(smiles), func(a, b smileKey) int {
+		return cmp.Or(cmp.Compare(a.underlying, b.underlying), cmp.Compare(a.expiry, b.expiry), cmp.Compare(a.t, b.t))
+	}) {
+		s.Smiles = append(s.Smiles, *smiles[key])
+	}
+	if len(s.Smiles) == 0 {
+		return fmt.Errorf("%s has no vols in it", s.name())
+	}
+	return nil
+}

@@ -1,0 +1,217 @@
+package tabular
+
+import (
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Key reduces a header or keyword to what matters in comparing it: its letters
+// and digits in lower case, with "pct" for a percent sign.
+func Key(text string) string {
+	text = strings.ReplaceAll(strings.ToLower(norm.NFKC.String(text)), "%", "pct")
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return r
+		}
+		return -1
+	}, text)
+}
+
+var (
+	bracketed = regexp.MustCompile(`\s*[(\[]([^()\[\]]*)[)\]]$`)
+	// scaling are the units that change what a column's numbers mean.
+	scaling     = regexp.MustCompile(`pct|percent|day|week|month|bp|cent|000|^[dwmc]$`)
+	percentWord = regexp.MustCompile(`(in)?(pct|percent)$|^pct`)
+)
+
+// spelling is a header in the three forms that are tried in turn.
+type spelling struct {
+	exact     string
+	unitless  string // without a harmless unit in brackets
+	ofPercent string // without the word that says it is in percent
+}
+
+func spell(header string) spelling {
+	header = norm.NFKC.String(header)
+	s := spelling{exact: Key(header)}
+	if match := bracketed.FindStringSubmatch(header); match != nil && !scaling.MatchString(Key(match[1])) {
+		s.unitless = Key(strings.TrimSuffix(header, match[0]))
+	}
+	if rest := percentWord.ReplaceAllString(s.exact, ""); rest != s.exact {
+		s.ofPercent = rest
+	}
+	return s
+}
+
+func (f Field) keys() []string {
+	keys := strings.Fields(f.Aliases)
+	for i, alias := range keys {
+		keys[i] = Key(alias)
+	}
+	if name := Key(f.Name); !slices.Contains(keys, name) {
+		keys = slices.Insert(keys, 0, name)
+	}
+	return keys
+}
+
+// vocabulary gives the field that each known header means.
+type vocabulary map[string]string
+
+func newVocabulary(fields []Field, mapped map[string]string) vocabulary {
+	words := vocabulary{}
+	for _, field := range slices.Backward(fields) {
+		for _, key := range field.keys() {
+			words[key] = field.Name
+		}
+	}
+	for _, field := range slices.Sorted(maps.Keys(mapped)) {
+		if header := mapped[field]; !IsNumber(header) {
+			words[Key(header)] = field
+		}
+	}
+	delete(words, "")
+	return words
+}
+
+// rank orders candidate header rows: by the fields that they name, then by
+// their cells that are words, then by all their cells.
+func (v vocabulary) rank(cells []string) [3]int {
+	fields, words := map[string]bool{}, 0
+	for _, cell := range cells {
+		if cell == "" || isDigit(cell[0]) {
+			continue
+		}
+		words++
+		s := spell(cell)
+		for _, key := range []string{s.exact, s.unitless, s.ofPercent} {
+			if field, known := v[key]; known {
+				fields[field] = true
+				break
+			}
+		}
+	}
+	return [3]int{len(fields), words, filled(cells)}
+}
+
+// Match returns the position from 1 of each field's column, or zero for none.
+// No column serves two fields.
+func (s *Sheet) Match(fields []Field) ([]int, error) {
+	positions, taken := make([]int, len(fields)), map[int]bool{}
+	for i, field := range fields {
+		position, err := s.mapped(field)
+		if err != nil {
+			return nil, err
+		}
+		positions[i], taken[position] = position, true
+	}
+	for i, field := range fields {
+		if positions[i] == 0 && field.At != 0 {
+			positions[i] = -1
+			if field.At > 0 && field.At <= len(s.Header) && !taken[field.At] {
+				positions[i], taken[field.At] = field.At, true
+			}
+		}
+	}
+	var forms [3][]string
+	for _, header := range s.Header {
+		spelt := spell(header)
+		forms[0], forms[1], forms[2] = append(forms[0], spelt.exact), append(forms[1], spelt.unitless), append(forms[2], spelt.ofPercent)
+	}
+	for form, headers := range forms {
+		for i, field := range fields {
+			if positions[i] != 0 || form == 2 && field.Kind < Vol {
+				continue
+			}
+			position, err := s.named(field, headers, taken)
+			if err != nil {
+				return nil, err
+			}
+			positions[i], taken[position] = position, true
+		}
+	}
+	for i := range positions {
+		positions[i] = max(positions[i], 0)
+	}
+	return positions, nil
+}
+
+// named returns the free column that bears the field's best name.
+func (s *Sheet) named(field Field, headers []string, taken map[int]bool) (int, error) {
+	for _, key := range field.keys() {
+		found := 0
+		for i, header := range headers {
+			if header != key || taken[i+1] || !s.accepts(field, i+1) {
+				continue
+			}
+			if found == 0 {
+				found = i + 1
+			} else if slices.ContainsFunc(s.Sample, func(cells []string) bool { return cells[i] != cells[found-1] }) {
+				return 0, fmt.Errorf("%s: columns %d (%s) and %d (%s) could both be the %s; choose one, as in --map %s=%d",
+					s.Name, found, quote(s.written[found-1]), i+1, quote(s.written[i]), field.Name, field.Name, found)
+			}
+		}
+		if found != 0 {
+			return found, nil
+		}
+	}
+	return 0, nil
+}
+
+func (s *Sheet) accepts(field Field, position int) bool {
+	if field.Accept == nil {
+		return true
+	}
+	share, values := s.Share(position, field.Accept)
+	return share >= 0.5 || values == 0
+}
+
+// Mapping returns what Options.Map gives for a field, or "".
+func (s *Sheet) Mapping(field string) string { return setting(s.Options.Map, field) }
+
+// Filling returns what Options.Fill gives for a field, or "".
+func (s *Sheet) Filling(field string) string { return setting(s.Options.Fill, field) }
+
+func setting(settings map[string]string, field string) string {
+	for _, name := range slices.Sorted(maps.Keys(settings)) {
+		if Key(name) == Key(field) {
+			return settings[name]
+		}
+	}
+	return ""
+}
+
+// mapped returns the column that Options.Map gives a field: zero if it says
+// nothing, and -1 if it says that there is none.
+func (s *Sheet) mapped(field Field) (int, error) {
+	header := s.Mapping(field.Name)
+	if header == "" {
+		return 0, nil
+	}
+	if i := slices.Index(s.written, header); i >= 0 {
+		return i + 1, nil
+	}
+	if position := s.Position(header); position != 0 && Key(header) != "" {
+		return position, nil
+	}
+	if position, err := strconv.Atoi(header); err == nil && position >= 1 && position <= len(s.Header) {
+		return position, nil
+	}
+	if strings.EqualFold(header, "none") {
+		return -1, nil
+	}
+	// One command may read several files, of which only some need the mapping.
+	if s.Position(field.Name) != 0 {
+		return 0, nil
+	}
+	if s.Headerless() {
+		return 0, fmt.Errorf("%s has no header, so --map %s=%s needs a position from 1 to %d", s.Name, field.Name, header, len(s.Header))
+	}
+	return 0, fmt.Errorf("%s has no column %s for --map %s; its columns are %s", s.Name, quote(header), field.Name, List(s.written))
+}

@@ -1,0 +1,120 @@
+package tabular
+
+import (
+	"slices"
+
+	"github.com/skewline/skewline/internal/civil"
+)
+
+const (
+	dayFirst   = "dmy"
+	monthFirst = "mdy"
+	yearFirst  = "ymd"
+)
+
+var orderNames = map[string]string{dayFirst: "day first", monthFirst: "month first", yearFirst: "year first"}
+
+// orderEvidence holds the code of a cell of each sort, or zero for none.
+type orderEvidence struct {
+	dayFirst, monthFirst int32 // it fits that order alone
+	doubtful             int32 // it fits both, with different dates
+	undotted             bool  // some doubtful cell is not of the form 31.01.2024
+}
+
+// settleDates reads the columns of dates and times. A date such as 03/04/2011
+// follows the rest of its column, or else the other columns.
+func (t *Table) settleDates(setting string, serialDays int) error {
+	readings, evidence := map[*Column][]dateReading{}, map[*Column]orderEvidence{}
+	var file orderEvidence
+	for _, c := range t.columns {
+		if c.Field.Kind == Date || c.Field.Kind == Time {
+			readings[c], evidence[c] = c.readDates()
+			file.dayFirst, file.monthFirst = max(file.dayFirst, evidence[c].dayFirst), max(file.monthFirst, evidence[c].monthFirst)
+		}
+	}
+	for _, c := range t.columns {
+		if readings[c] == nil {
+			continue
+		}
+		order := setting
+		if order == "" {
+			var err error
+			if order, err = t.dateOrder(c, evidence[c], file); err != nil {
+				return err
+			}
+		}
+		t.storeDates(c, readings[c], order, serialDays)
+	}
+	return nil
+}
+
+// readDates parses each distinct cell, and blanks those that mean "none".
+func (c *Column) readDates() ([]dateReading, orderEvidence) {
+	readings := make([]dateReading, len(c.distinct))
+	var evidence orderEvidence
+	for code, cell := range slices.Backward(c.distinct) {
+		date, ok := parseDate(cell)
+		switch {
+		case isBlank(cell), ok && c.Field.Kind == Time && date == dateReading{}:
+			c.distinct[code] = ""
+		case !ok:
+			continue
+		case date.dmy != 0 && date.mdy == 0:
+			evidence.dayFirst = int32(code)
+		case date.mdy != 0 && date.dmy == 0:
+			evidence.monthFirst = int32(code)
+		case date.dmy != date.mdy:
+			evidence.doubtful, evidence.undotted = int32(code), evidence.undotted || !date.dotted
+		}
+		readings[code] = date
+	}
+	return readings, evidence
+}
+
+func (t *Table) dateOrder(c *Column, own, file orderEvidence) (string, error) {
+	const remedy = "--date-order dmy or --date-order mdy"
+	switch {
+	case own.dayFirst != 0 && own.monthFirst != 0:
+		return "", t.Errorf(slices.Index(c.codes, max(own.dayFirst, own.monthFirst)),
+			"%s has %s with the day first and %s with the month first; correct the dates, or choose with %s",
+			c.label, quote(c.distinct[own.dayFirst]), quote(c.distinct[own.monthFirst]), remedy)
+	case own.dayFirst != 0:
+		return dayFirst, nil
+	case own.monthFirst != 0, file.monthFirst != 0 && file.dayFirst == 0:
+		return monthFirst, nil
+	case file.dayFirst != 0 && file.monthFirst == 0, !own.undotted:
+		return dayFirst, nil
+	}
+	return "", t.Errorf(slices.Index(c.codes, own.doubtful), "%s in %s could have the day or the month first; say which with %s",
+		quote(c.distinct[own.doubtful]), c.label, remedy)
+}
+
+func (t *Table) storeDates(c *Column, readings []dateReading, order string, serialDays int) {
+	c.stamps = make([]Stamp, len(readings))
+	faults := map[int32]string{}
+	for code, date := range readings {
+		fault := "a date; write it as YYYY-MM-DD"
+		switch {
+		case date.ordered():
+			date.Date = map[string]civil.Date{dayFirst: date.dmy, monthFirst: date.mdy, yearFirst: date.ymd}[order]
+			c.Reading, fault = orderNames[order], "a date with the "+orderNames[order]
+		case date.serial:
+			date.Date, c.Reading = date.Date.AddDays(serialDays), "spreadsheet serial days"
+		case c.Field.Kind == Time:
+			fault = "a time of day; write it as 15:30"
+		}
+		if date.Date != 0 || c.Field.Kind == Time && date.Time != 0 {
+			c.stamps[code] = date.Stamp
+		} else if c.distinct[code] != "" {
+			faults[int32(code)] = fault
+		}
+	}
+	if c.Reading != "" {
+		t.note("the dates in %s are read as %s", c.label, c.Reading)
+	}
+	for i := 0; len(faults) > 0 && i < len(c.codes); i++ {
+		if fault, found := faults[c.codes[i]]; found {
+			t.SetAside(i, "%s in %s is not %s", quote(c.distinct[c.codes[i]]), c.label, fault)
+		}
+	}
+}
