@@ -1,0 +1,73 @@
+package pricing_test
+
+import (
+	"errors"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/skewline/skewline/calibrate/pricing"
+	"github.com/skewline/skewline/models/hedge"
+)
+
+var book = []record{
+	{Type: call, Strike: 110, Expiry: expiry, Quantity: new(-50.0), ContractSize: 10},
+	{Kind: "down-and-out", Type: put, Strike: 100, Barrier: 75, Expiry: today.AddDays(200), Quantity: new(300.0)},
+	{Kind: "future", Expiry: expiry, Quantity: new(20.0)},
+}
+
+// The hedged book is priced afresh, row by row, on moved markets.
+func TestHedgedBookIsFlatWhenRepriced(t *testing.T) {
+	with := []record{{Type: call, Strike: 100, Expiry: today.AddDays(90), ContractSize: 100}, {Type: put, Strike: 95, Expiry: expiry}}
+	result, err := pricing.Hedge(t.Context(), book, market, pricing.HedgeOptions{With: with, SpotMoves: []float64{0.03}, VolMoves: []float64{-0.01}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	all := append([]record{{Kind: "spot"}}, with...)
+	for i := range all {
+		all[i].Quantity = &result.Trades[i].Quantity
+	}
+	all = append(all, book...)
+	all[len(all)-1].Strike = flat.Forward(1)
+	worth := func(spot, vol float64) (sum float64) {
+		m := market
+		m.Spot, m.Vol = m.Spot+spot, m.Vol+vol
+		for _, in := range all {
+			sum += value(t, in, m, pricing.Options{}).Value
+		}
+		return sum
+	}
+	near(t, "cash", result.Cash, -worth(0, 0), 1e-8)
+	near(t, "delta", (worth(0.01, 0)-worth(-0.01, 0))/0.02, 0, 1e-5*math.Abs(result.Book.Delta))
+	near(t, "gamma", (worth(0.01, 0)+worth(-0.01, 0)-2*worth(0, 0))/1e-4, 0, 1e-5*math.Abs(result.Book.Gamma))
+	near(t, "vega", (worth(0, 1e-5)-worth(0, -1e-5))/2e-5, 0, 1e-5*math.Abs(result.Book.Vega))
+	near(t, "scenario", result.Scenarios[0].Hedged, worth(3, -0.01)-worth(0, 0), 1e-8)
+}
+
+func TestHedgeSaysWhyThereIsNone(t *testing.T) {
+	for want, with := range map[string][]record{
+		"different expiry": {{Type: call, Strike: 100, Expiry: expiry}, {Kind: "future", Expiry: expiry}, {Type: put, Strike: 90, Expiry: expiry}},
+		"has a gamma of":   {{Kind: "future", Expiry: expiry}},
+	} {
+		_, err := pricing.Hedge(t.Context(), book, market, pricing.HedgeOptions{With: with})
+		if !errors.Is(err, hedge.ErrImpossible) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestScenarioWithNoVolLeftIsAbsent(t *testing.T) {
+	result, err := pricing.Hedge(t.Context(), book, market, pricing.HedgeOptions{SpotMoves: []float64{0}, VolMoves: []float64{-0.3}})
+	if err != nil || !math.IsNaN(result.Scenarios[0].Book) || len(result.Notes) == 0 {
+		t.Errorf("got %+v, %v", result, err)
+	}
+}
+
+func TestStaticHedgeCostsTheBarrierOnAFuture(t *testing.T) {
+	in := record{Kind: "up-and-out", Type: call, Strike: 100, Barrier: 125, T: 1, Quantity: new(3.0), ContractSize: 10}
+	result, err := pricing.Replicate(t.Context(), in, pricing.Market{Forward: 100, Vol: 0.2, Rate: 0.05}, pricing.Options{})
+	if err != nil || len(result.Legs) != 4 {
+		t.Fatalf("got %+v, %v", result, err)
+	}
+	near(t, "cost", result.Cost, result.Value, 1e-9)
+}
