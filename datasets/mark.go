@@ -1,0 +1,57 @@
+package datasets
+
+import "time"
+
+// Mark is what is known of one expiry of one underlying: its ATM vol, the price
+// of its future, or both. A field that the source does not give is zero.
+type Mark struct {
+	File string
+	Row  int
+
+	Date       Date
+	Underlying string
+	Expiry     Date
+	Vol        float64
+	Forward    float64
+
+	Source   string // the rule that gave Vol
+	Observed Date   // the last day on which the market showed the vol
+
+	// CarriedVol is what the mark would have been without that day's evidence,
+	// and CarriedFrom the day on which that vol was last in line with the market.
+	CarriedVol  float64
+	CarriedFrom Date
+}
+
+// Marks is the content of a file of ATM vols or futures prices.
+type Marks struct {
+	Origin
+	Rows []Mark
+}
+
+// Event is a day, such as that of a company's results, with variance of its own.
+type Event struct {
+	Underlying string
+	Date       Date
+	Move       float64 // the standard deviation of the event's return, not annualised
+}
+
+// Events is the content of a file of event days.
+type Events struct {
+	Origin
+	Rows []Event
+}
+
+// Tick is one traded price of an underlying within a day.
+type Tick struct {
+	Underlying string
+	Date       Date
+	Time       time.Duration // since midnight, exchange time
+	Price      float64
+}
+
+// Ticks is the content of a file of prices within a day.
+type Ticks struct {
+	Origin
+	Rows []Tick
+}
