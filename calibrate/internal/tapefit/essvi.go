@@ -9,21 +9,20 @@ import (
 )
 
 // ESSVI is the extended SSVI surface, which has no static arbitrage. Its
-// coordinates are the ATM vol, Psi as a share of the most that rules out
-// butterflies, and Rho.
+// coordinates are the ATM vol, Psi over the root of Theta, and Rho.
 type ESSVI struct{}
 
 const strongestRho = 0.999
 
 func (ESSVI) traits() traits {
-	return traits{centre: coordinates{0, 0, 0}, spread: coordinates{0, 1.5, 0.8}, reach: 5}
+	return traits{centre: coordinates{0, -0.3, 0}, spread: coordinates{0, 0.7, 0.8}, reach: 5}
 }
 
 func (e ESSVI) smile(n node) surface.Smile { return e.slice(n) }
 
 func (ESSVI) slice(n node) essvi.Slice {
 	s := essvi.Slice{T: n.t, Theta: math.Exp(2*n.at[0]) * n.t, Rho: strongestRho * math.Tanh(n.at[2])}
-	s.Psi = greatestPsi(s) / (1 + math.Exp(-n.at[1]))
+	s.Psi = math.Exp(n.at[1]) * math.Sqrt(s.Theta)
 	return s
 }
 
@@ -34,13 +33,14 @@ func greatestPsi(s essvi.Slice) float64 {
 }
 
 func (e ESSVI) limits(before, n node) []float64 {
-	if before.t == 0 {
-		return nil
-	}
 	near, far := e.slice(before), e.slice(n)
+	butterfly := math.Log(greatestPsi(far) / far.Psi)
+	if before.t == 0 {
+		return []float64{butterfly}
+	}
 	theta, psi := math.Log(far.Theta/near.Theta), math.Log(far.Psi/near.Psi)
 	return []float64{
-		theta - leastRise*math.Log(n.t/before.t), theta - psi,
+		butterfly, theta - leastRise*math.Log(n.t/before.t), theta - psi,
 		psi + math.Log((1+far.Rho)/(1+near.Rho)), psi + math.Log((1-far.Rho)/(1-near.Rho)),
 	}
 }
@@ -51,7 +51,7 @@ func (e ESSVI) finish(nodes []node, _ []float64, ignoreCalendar bool) (surface.S
 	var named [][]fit.Parameter
 	for i, n := range nodes {
 		s := e.slice(n)
-		if i > 0 && !ignoreCalendar {
+		if s.Psi = min(s.Psi, greatestPsi(s)); i > 0 && !ignoreCalendar {
 			s = follow(joined.Slices[i-1], s)
 		}
 		joined.Slices = append(joined.Slices, s)

@@ -182,9 +182,10 @@ func (p *problem) locate(x []float64, o *point) node {
 	n.at[0] += x[seriesAt+o.Series]
 	if o.dayAt != 0 {
 		day, logT := x[o.dayAt:], o.basis[1]
-		n.at[0] += day[0]*math.Exp(-x[decayAt]*logT) + day[1]*logT
-		n.at[1] += day[0]*x[responseAt] + day[2]
-		n.at[2] += day[0]*x[responseAt+1] + day[3]
+		level := day[0] * math.Exp(-x[decayAt]*logT)
+		n.at[0] += level + day[1]*logT
+		n.at[1] += level*x[responseAt] + day[2]
+		n.at[2] += level*x[responseAt+1] + day[3]
 	}
 	return n
 }
@@ -200,12 +201,13 @@ func (p *problem) chain(x []float64, o *point, by coordinates, gradient []float6
 	if o.dayAt == 0 {
 		return
 	}
-	level, logT := x[o.dayAt], o.basis[1]
+	logT := o.basis[1]
 	fade := math.Exp(-x[decayAt] * logT)
-	gradient[decayAt] -= by[0] * level * fade * logT
+	level, byLevel := x[o.dayAt]*fade, by[0]+by[1]*x[responseAt]+by[2]*x[responseAt+1]
+	gradient[decayAt] -= byLevel * level * logT
 	gradient[responseAt] += by[1] * level
 	gradient[responseAt+1] += by[2] * level
-	gradient[o.dayAt] += by[0]*fade + by[1]*x[responseAt] + by[2]*x[responseAt+1]
+	gradient[o.dayAt] += byLevel * fade
 	gradient[o.dayAt+1] += by[0] * logT
 	gradient[o.dayAt+2] += by[1]
 	gradient[o.dayAt+3] += by[2]
