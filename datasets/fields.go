@@ -65,6 +65,76 @@ var (
 	}
 )
 
+// sideFields are those that a row with a call and a put has twice.
+var sideFields = []tabular.Field{
+	codeField,
+	{Name: "bid", Kind: tabular.Number, Aliases: "bidprice bestbid bestbidprice bidpx bideod"},
+	{Name: "ask", Kind: tabular.Number, Aliases: "offer askprice offerprice bestask bestoffer bestaskprice askpx askeod"},
+	{
+		Name: "price", Kind: tabular.Number,
+		Aliases: "premium optionprice tradeprice mid midprice mark markprice settlement settlementprice settle " +
+			"last lastprice ltp close closeprice",
+	},
+	volField,
+	{Name: "bid_vol", Kind: tabular.Vol, Aliases: "bidiv ivbid volbid bidvolatility bidimpliedvol", Unchecked: true},
+	{
+		Name: "ask_vol", Kind: tabular.Vol, Unchecked: true, UnitOf: "bid_vol",
+		Aliases: "askiv ivask volask askvolatility askimpliedvol offervol offeriv",
+	},
+	contractsField,
+}
+
+func quoteFields() []tabular.Field {
+	fields := []tabular.Field{
+		dateField, timeField, underlyingField,
+		{Name: "root", Kind: tabular.Name, Aliases: "optionroot tradingclass", Accept: isName},
+		expiryField, yearsField, tenorField, daysField, strikeField, moneynessField,
+		{Name: "strike_over_spot", Kind: tabular.Ratio, Aliases: "ks spotmoneyness"},
+		typeField,
+		{Name: "exercise", Kind: tabular.Text, Aliases: "exercisestyle exercisetype style", Accept: func(cell string) bool {
+			return parseExercise(cell) != ""
+		}},
+		forwardField,
+		{
+			Name: "spot", Kind: tabular.Number,
+			Aliases: "spotprice underlyingprice underlyinglast underlyingclose undrlygpric stockprice indexprice indexlevel underlying s",
+		},
+		{Name: "discount", Kind: tabular.Number, Aliases: "discountfactor df"},
+		{Name: "rate", Kind: tabular.Rate, Aliases: "r interestrate riskfreerate rf rdom domesticrate"},
+		{Name: "q", Kind: tabular.Rate, Aliases: "dividendyield divyield rfor foreignrate", UnitOf: "rate"},
+		{Name: "buyer", Kind: tabular.Name, Aliases: "buymember buyingmember"},
+		{Name: "seller", Kind: tabular.Name, Aliases: "sellmember sellingmember"},
+	}
+	fields = append(fields, sideFields...)
+	for _, side := range []OptionType{Call, Put} {
+		for _, field := range sideFields {
+			fields = append(fields, sided(field, side))
+		}
+	}
+	return fields
+}
+
+// sided returns the field for one side, known as call_bid, c_bid, Bid (C) and so on.
+func sided(field tabular.Field, side OptionType) tabular.Field {
+	word, letter := string(side), string(side[:1])
+	var aliases []string
+	for _, name := range append([]string{field.Name}, strings.Fields(field.Aliases)...) {
+		aliases = append(aliases, word+name, word+"s"+name, letter+name, name+word, name+letter)
+	}
+	if field.Name == "price" {
+		aliases = append(aliases, word)
+		field.Accept = tabular.IsNumber
+	}
+	if field.Name == "code" {
+		aliases = append(aliases, word+"s")
+	}
+	if field.UnitOf != "" {
+		field.UnitOf = word + "_" + field.UnitOf
+	}
+	field.Name, field.Aliases = word+"_"+field.Name, strings.Join(aliases, " ")
+	return field
+}
+
 // required returns the field with Required set.
 func required(field tabular.Field) tabular.Field {
 	field.Required = true

@@ -1,12 +1,7 @@
 package datasets
 
 import (
-	"cmp"
-	"fmt"
-	"regexp"
-	"slices"
-	"strings"
-	"time"
+	"context"
 
 	"github.com/skewline/skewline/internal/tabular"
 )
@@ -15,27 +10,15 @@ import (
 // layout, or a skew that has absolute vols. Stamps are kept as the file has
 // them, in exchange time. Rows that cannot be read are listed in Skipped.
 func ReadQuotes(path string, options Options) (Quotes, error) {
-	sheet, err := openQuotes(path, options)
+	if err := options.Validate(); err != nil {
+		return Quotes{}, err
+	}
+	sheet, err := tabular.Open(path, options.tabular(), quoteFields()...)
 	if err != nil {
 		return Quotes{}, err
 	}
-	return readQuotes(sheet, options)
-}
-
-func openQuotes(path string, options Options) (*tabular.Sheet, error) {
-	if err := options.Validate(); err != nil {
-		return nil, err
-	}
-	return tabular.Open(path, options.tabular(), quoteFields()...)
-}
-
-func readQuotes(sheet *tabular.Sheet, options Options) (Quotes, error) {
 	if isSkewGrid(sheet) {
-		skew, err := readSkewGrid(sheet)
-		if err != nil {
-			return Quotes{}, err
-		}
-		return skew.Quotes()
+		return skewQuotes(sheet)
 	}
 	file, err := newQuoteFile(sheet, options)
 	if err != nil {
@@ -48,251 +31,43 @@ func readQuotes(sheet *tabular.Sheet, options Options) (Quotes, error) {
 	return quotes, file.table.Empty()
 }
 
-// sideFields are those that a row with a call and a put has twice.
-var sideFields = []tabular.Field{
-	codeField,
-	{Name: "bid", Kind: tabular.Number, Aliases: "bidprice bestbid bestbidprice bidpx bideod"},
-	{Name: "ask", Kind: tabular.Number, Aliases: "offer askprice offerprice bestask bestoffer bestaskprice askpx askeod"},
-	{
-		Name: "price", Kind: tabular.Number,
-		Aliases: "premium optionprice tradeprice mid midprice mark markprice settlement settlementprice settle " +
-			"last lastprice ltp close closeprice",
-	},
-	volField,
-	{Name: "bid_vol", Kind: tabular.Vol, Aliases: "bidiv ivbid volbid bidvolatility bidimpliedvol", Unchecked: true},
-	{
-		Name: "ask_vol", Kind: tabular.Vol, Unchecked: true, UnitOf: "bid_vol",
-		Aliases: "askiv ivask volask askvolatility askimpliedvol offervol offeriv",
-	},
-	contractsField,
-}
-
-func quoteFields() []tabular.Field {
-	fields := []tabular.Field{
-		dateField, timeField, underlyingField,
-		{Name: "root", Kind: tabular.Name, Aliases: "optionroot tradingclass", Accept: isName},
-		expiryField, yearsField, tenorField, daysField, strikeField, moneynessField,
-		{Name: "strike_over_spot", Kind: tabular.Ratio, Aliases: "ks spotmoneyness"},
-		typeField,
-		{Name: "exercise", Kind: tabular.Text, Aliases: "exercisestyle exercisetype style", Accept: func(cell string) bool {
-			return parseExercise(cell) != ""
-		}},
-		forwardField,
-		{
-			Name: "spot", Kind: tabular.Number,
-			Aliases: "spotprice underlyingprice underlyinglast underlyingclose undrlygpric stockprice indexprice indexlevel underlying s",
-		},
-		{Name: "discount", Kind: tabular.Number, Aliases: "discountfactor df"},
-		{Name: "rate", Kind: tabular.Rate, Aliases: "r interestrate riskfreerate rf rdom domesticrate"},
-		{Name: "q", Kind: tabular.Rate, Aliases: "dividendyield divyield rfor foreignrate", UnitOf: "rate"},
-		{Name: "buyer", Kind: tabular.Name, Aliases: "buymember buyingmember"},
-		{Name: "seller", Kind: tabular.Name, Aliases: "sellmember sellingmember"},
-	}
-	fields = append(fields, sideFields...)
-	for _, side := range []OptionType{Call, Put} {
-		for _, field := range sideFields {
-			fields = append(fields, sided(field, side))
-		}
-	}
-	return fields
-}
-
-// sided returns the field for one side, known as call_bid, c_bid, Bid (C) and so on.
-func sided(field tabular.Field, side OptionType) tabular.Field {
-	word, letter := string(side), string(side[:1])
-	var aliases []string
-	for _, name := range append([]string{field.Name}, strings.Fields(field.Aliases)...) {
-		aliases = append(aliases, word+name, word+"s"+name, letter+name, name+word, name+letter)
-	}
-	if field.Name == "price" {
-		aliases = append(aliases, word)
-		field.Accept = tabular.IsNumber
-	}
-	if field.Name == "code" {
-		aliases = append(aliases, word+"s")
-	}
-	if field.UnitOf != "" {
-		field.UnitOf = word + "_" + field.UnitOf
-	}
-	field.Name, field.Aliases = word+"_"+field.Name, strings.Join(aliases, " ")
-	return field
-}
-
-// quoteFile is a file of quotes being read. Its layout adjusts it first.
-type quoteFile struct {
-	sheet   *tabular.Sheet
-	options Options
-	layout  string
-	market  string
-	fields  []tabular.Field
-	notes   []string
-
-	// What the title or the file's name says of every row.
-	stamp      tabular.Stamp
-	spot       string
-	underlying string
-
-	// refine, if set, is given each table and returns what the layout does to
-	// each of its quotes. That returns a reason to set the row aside, or "".
-	refine func(*tabular.Table) func(i int, quote *Quote) string
-	// finish, if set, is given all the quotes of a table.
-	finish func([]Quote)
-
-	table *tabular.Table // the last that was read
-}
-
-func newQuoteFile(sheet *tabular.Sheet, options Options) (*quoteFile, error) {
-	f := &quoteFile{sheet: sheet, options: options, layout: "plain", fields: quoteFields()}
-	f.nameSides()
-	for _, layout := range layouts {
-		if layout.matches(sheet) {
-			f.layout, f.market = layout.name, layout.market
-			layout.prepare(f)
-			break
-		}
-	}
-	if !f.wide() {
-		if position := codeColumn(sheet); position != 0 {
-			f.field("code").At = position
-		}
-	}
-	f.tellVolFromVolume()
-	return f, f.checkColumns()
-}
-
-func (f *quoteFile) field(name string) *tabular.Field {
-	return &f.fields[slices.IndexFunc(f.fields, func(field tabular.Field) bool { return field.Name == name })]
-}
-
-// prefer puts the space-separated headers first among a field's names.
-func (f *quoteFile) prefer(name, headers string) {
-	field := f.field(name)
-	field.Aliases = headers + " " + name + " " + field.Aliases
-}
-
-// ignore leaves the space-separated fields unread unless Options.Map names them.
-func (f *quoteFile) ignore(names string) {
-	for name := range strings.FieldsSeq(names) {
-		f.field(name).At = -1
-	}
-}
-
-// position returns the column of the first of the fields that has one, or zero.
-func (f *quoteFile) position(names string) int {
-	positions, _ := f.sheet.Match(f.fields) // Read reports the error
-	for name := range strings.FieldsSeq(names) {
-		for i, position := range positions {
-			if f.fields[i].Name == name && position != 0 {
-				return position
-			}
-		}
-	}
-	return 0
-}
-
-// has reports whether a column or Options.Fill gives any of the fields.
-func (f *quoteFile) has(names string) bool {
-	return f.position(names) != 0 || slices.ContainsFunc(strings.Fields(names), func(name string) bool { return f.sheet.Filling(name) != "" })
-}
-
-func (f *quoteFile) wide() bool {
-	return f.position("call_bid call_ask call_price call_vol call_bid_vol put_bid put_ask put_price put_vol put_bid_vol") != 0 &&
-		f.position("type") == 0
-}
-
-func (f *quoteFile) note(format string, arguments ...any) {
-	if note := fmt.Sprintf(format, arguments...); !slices.Contains(f.notes, note) {
-		f.notes = append(f.notes, note)
-	}
-}
-
-var (
-	bareVol   = regexp.MustCompile(`^(c|p|calls?|puts?)?vol$`)
-	thousands = regexp.MustCompile(`,(\d{3})`)
-)
-
-// tellVolFromVolume reads "Vol" as the volume where it is whole numbers beside
-// premiums. Vols that stand beside bids and asks are the vendor's, and do not
-// decide whether a row is kept.
-func (f *quoteFile) tellVolFromVolume() {
-	for _, side := range []string{"", "call_", "put_"} {
-		vol := f.position(side + "vol")
-		if vol == 0 || f.position(side+"bid "+side+"ask "+side+"price") == 0 {
-			continue
-		}
-		quoted := f.position(side+"bid "+side+"ask") != 0
-		whole, _ := f.sheet.Share(vol, func(cell string) bool { return isWhole(thousands.ReplaceAllString(cell, "$1")) })
-		if quoted && whole == 1 && bareVol.MatchString(tabular.Key(f.sheet.Header[vol-1])) &&
-			f.position(side+"contracts") == 0 && f.sheet.Mapping(side+"vol") == "" {
-			f.field(side + "contracts").At = vol
-		}
-		f.field(side + "vol").Unchecked = quoted
-	}
-}
-
-func (f *quoteFile) checkColumns() error {
-	if _, err := f.sheet.Match(f.fields); err != nil {
+// ScanQuotes reads a file as ReadQuotes does, but hands its rows to visit in
+// batches, in order, so that CSV or gzip of any size takes little memory. Units
+// and date order are settled by the first batch that has the column's values.
+func ScanQuotes(ctx context.Context, path string, options Options, visit func(Quotes) error) error {
+	if err := options.Validate(); err != nil {
 		return err
 	}
-	wide, coded := f.wide(), f.has("code call_code put_code")
-	vols := f.has("vol bid_vol ask_vol")
-	switch {
-	case !coded && !f.has("strike moneyness strike_over_spot"):
-		return f.sheet.Lacks("the strike", "strike")
-	case !wide && !vols && !f.has("bid ask price"):
-		return f.sheet.Lacks("a vol, a price, or a bid and an ask", "vol")
-	case !wide && !vols && !coded && !f.has("type"):
-		return fmt.Errorf("%w. If the bids and asks are vols, give --map bid_vol=COLUMN,ask_vol=COLUMN",
-			f.sheet.Lacks("the type (call or put)", "type"))
-	case !coded && !f.has("expiry t tenor days"):
-		return fmt.Errorf("%w. If all rows share one, give --fill expiry=YYYY-MM-DD or --fill t=YEARS",
-			f.sheet.Lacks("the expiry or the years to it", "expiry"))
-	case f.has("strike_over_spot") && !f.has("strike moneyness spot"):
-		return f.sheet.Lacks("the spot", "spot")
+	var file *quoteFile
+	rows := 0
+	err := tabular.Scan(ctx, path, options.tabular(), quoteFields(), func(block *tabular.Sheet) (err error) {
+		var quotes Quotes
+		if isSkewGrid(block) {
+			quotes, err = skewQuotes(block)
+		} else {
+			if file == nil {
+				if file, err = newQuoteFile(block, options); err != nil {
+					return err
+				}
+			}
+			quotes, err = file.read(block)
+		}
+		if err != nil {
+			return err
+		}
+		rows += len(quotes.Rows)
+		return visit(quotes)
+	})
+	if err == nil && rows == 0 && file != nil {
+		return file.table.Empty()
 	}
-	if f.has("strike") {
-		f.ignore("moneyness strike_over_spot")
-	}
-	if f.has("expiry t") || coded {
-		f.ignore("tenor days")
-	}
-	return nil
+	return err
 }
 
-// read reads the rows of the file's sheet, or of one of its blocks.
-func (f *quoteFile) read(sheet *tabular.Sheet) (Quotes, error) {
-	wide := f.wide()
-	table, err := sheet.Read(f.fields...)
+func skewQuotes(sheet *tabular.Sheet) (Quotes, error) {
+	skew, err := readSkewGrid(sheet)
 	if err != nil {
 		return Quotes{}, err
 	}
-	f.table = table
-	reader := newRowReader(f, wide)
-	market := cmp.Or(f.market, reader.impliedMarket())
-	reader.convert(cmp.Or(strings.ToLower(f.options.Market), market))
-	rows := reader.all()
-	if f.finish != nil {
-		f.finish(rows)
-	}
-	if err := f.convertCoin(rows, market); err != nil {
-		return Quotes{}, err
-	}
-	origin := originOf(table, f.layout)
-	origin.Notes = append(origin.Notes, f.notes...)
-	return Quotes{Origin: origin, Rows: rows, Market: market}, nil
-}
-
-// zoneOf returns a market's time zone, or nil to keep stamps as they are written.
-func zoneOf(market string) *time.Location {
-	switch market {
-	case "us":
-		return tabular.NewYork()
-	case "jse":
-		return time.FixedZone("SAST", 2*60*60)
-	case "nse":
-		return time.FixedZone("IST", (5*60+30)*60)
-	case "crypto":
-		return time.UTC
-	}
-	return nil
+	return skew.Quotes()
 }

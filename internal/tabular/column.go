@@ -20,6 +20,7 @@ type Column struct {
 	Header   string // as the file has it
 	Reading  string // the unit or date order that was settled, if any
 
+	settled  *settlement
 	label    string // how messages name it
 	constant string // the value from Options.Fill
 
@@ -46,7 +47,7 @@ type waitingCell struct {
 }
 
 func newColumn(field Field, position int, header string, size int) *Column {
-	c := &Column{Field: field, Position: position, Header: header, label: "column " + quote(header)}
+	c := &Column{Field: field, Position: position, Header: header, settled: &settlement{}, label: "column " + quote(header)}
 	if header == "" {
 		c.label = fmt.Sprintf("column %d", position)
 	}

@@ -36,13 +36,18 @@ func (d *decoder) text(data []byte) (string, error) {
 	if isBinary(head) {
 		return "", errors.New("is not text, a workbook, Parquet or JSON; export it as CSV")
 	}
+	return d.utf8(data), nil
+}
+
+// utf8 decodes text of one byte or more a character.
+func (d *decoder) utf8(data []byte) string {
 	if utf8.Valid(data) {
 		// Nothing writes to data from here on, and a copy would double the
 		// memory that a large file needs.
-		return unsafe.String(unsafe.SliceData(data), len(data)), nil
+		return unsafe.String(unsafe.SliceData(data), len(data))
 	}
 	d.notes = append(d.notes, "the text is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8")
-	return fromWindows1252(data), nil
+	return fromWindows1252(data)
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by their byte-order marks, and

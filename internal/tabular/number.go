@@ -203,6 +203,7 @@ func (t *Table) settleDecimalMarks(setting string, separator byte) error {
 	readings := make([][]reading, len(t.columns))
 	for n, c := range t.columns {
 		readings[n] = c.readWaiting()
+		c.settled.marks = c.marks
 		file.point, file.comma = file.point || c.marks.point, file.comma || c.marks.comma
 	}
 	t.comma = setting == "comma" || setting == "" && file.comma && !file.point

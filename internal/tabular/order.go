@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/skewline/skewline/internal/civil"
@@ -36,11 +37,14 @@ func (t *Table) settleDates(setting string, serialDays int) error {
 		if readings[c] == nil {
 			continue
 		}
-		order := setting
+		order := cmp.Or(setting, c.settled.order)
 		if order == "" {
 			var err error
 			if order, err = t.dateOrder(c, evidence[c], file); err != nil {
 				return err
+			}
+			if evidence[c] != (orderEvidence{}) {
+				c.settled.order = order
 			}
 		}
 		t.storeDates(c, readings[c], order, serialDays)

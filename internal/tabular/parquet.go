@@ -20,7 +20,7 @@ import (
 // parquet returns a file's flat columns. Lists have no place in a table.
 func (d *decoder) parquet(data []byte) ([]*grid, error) {
 	const trailer = 8 // the footer's length and the signature
-	if len(data) < 4+trailer || !bytes.HasSuffix(data, []byte("PAR1")) ||
+	if len(data) < 4+trailer || !bytes.HasSuffix(data, []byte(parquetSignature)) ||
 		int64(binary.LittleEndian.Uint32(data[len(data)-trailer:])) > int64(len(data)) {
 		return nil, damaged("Parquet", "its footer is missing")
 	}

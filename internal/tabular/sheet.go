@@ -36,6 +36,7 @@ type Sheet struct {
 	rank    [3]int // how much the header looks like one
 	notes   []string
 	hash    func() string
+	settled map[string]*settlement // by field
 }
 
 // Open finds the table in a file: the sheet, separator and header row that
@@ -112,7 +113,7 @@ func locate(g *grid, words vocabulary) (*Sheet, error) {
 	if walk.err != nil || len(rows) == 0 {
 		return nil, walk.err
 	}
-	sheet := &Sheet{Facts: g.facts}
+	sheet := &Sheet{Facts: g.facts, settled: map[string]*settlement{}}
 	at := 0
 	for i, cells := range rows[:min(len(rows), headerSearchRows)] {
 		if rank := words.rank(cells); slices.Compare(rank[:], sheet.rank[:]) > 0 {

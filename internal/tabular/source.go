@@ -93,6 +93,20 @@ var unreadable = []struct{ signature, advice string }{
 	{"%PDF", "is a PDF; copy its table into a workbook or a CSV file"},
 }
 
+const (
+	gzipSignature    = "\x1f\x8b"
+	zipSignature     = "PK\x03\x04"
+	parquetSignature = "PAR1"
+)
+
+// hasSignature reports whether data is in one of the formats that hold no
+// plain text, although their first bytes may look like it.
+func hasSignature(data []byte) bool {
+	return slices.ContainsFunc([]string{gzipSignature, zipSignature, parquetSignature}, func(signature string) bool {
+		return bytes.HasPrefix(data, []byte(signature))
+	})
+}
+
 func (d *decoder) grids(data []byte, depth int) ([]*grid, error) {
 	begins := func(signature string) bool { return bytes.HasPrefix(data, []byte(signature)) }
 	for _, format := range unreadable {
@@ -103,15 +117,15 @@ func (d *decoder) grids(data []byte, depth int) ([]*grid, error) {
 	switch {
 	case depth > maxNesting:
 		return nil, errors.New("holds archives within archives; unpack it first")
-	case begins("\x1f\x8b"):
+	case begins(gzipSignature):
 		unpacked, err := d.unpack("gzip", func() (io.ReadCloser, error) { return gzip.NewReader(bytes.NewReader(data)) })
 		if err != nil {
 			return nil, err
 		}
 		return d.grids(unpacked, depth+1)
-	case begins("PK\x03\x04"), begins("PK\x05\x06"):
+	case begins(zipSignature), begins("PK\x05\x06"):
 		return d.archive(data, depth)
-	case begins("PAR1"):
+	case begins(parquetSignature):
 		return guarded("Parquet", func() ([]*grid, error) { return d.parquet(data) })
 	}
 	text, err := d.text(data)

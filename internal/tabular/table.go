@@ -57,6 +57,10 @@ func (s *Sheet) Read(fields ...Field) (*Table, error) {
 			return nil, s.Lacks("the "+strings.ReplaceAll(field.Name, "_", " "), field.Name)
 		}
 	}
+	for _, column := range t.columns {
+		column.settled = cmp.Or(s.settled[column.Field.Name], column.settled)
+		s.settled[column.Field.Name], column.marks = column.settled, column.settled.marks
+	}
 	for _, name := range slices.Sorted(maps.Keys(s.Options.Map)) {
 		if !slices.ContainsFunc(fields, func(field Field) bool { return Key(field.Name) == Key(name) }) {
 			t.note("--map %s was not used: this kind of file has no such field", name)

@@ -92,6 +92,8 @@ func (t *Table) settleUnit(c *Column, options Options) error {
 		return nil
 	}
 	switch leader := t.Column(c.Field.UnitOf); {
+	case c.settled.unit != "":
+		c.percent = c.settled.unit == unitPercent
 	case options.unit(kind) == "" && spell(c.Header).ofPercent != "" && !t.storesDecimals(kind, bare, options):
 		c.percent = true
 	case leader != nil && leader.Reading != "" && len(leader.signed) == 0:
@@ -114,7 +116,7 @@ func (t *Table) settleUnit(c *Column, options Options) error {
 			}
 		}
 	}
-	if c.percent {
+	if c.settled.unit = c.Reading; c.percent {
 		t.note("%s is in percent", c.label)
 	} else if kind != Ratio {
 		t.note("%s is in decimals (0.05 is 5%%)", c.label)

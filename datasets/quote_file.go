@@ -1,0 +1,191 @@
+package datasets
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/skewline/skewline/internal/tabular"
+)
+
+// quoteFile is a file of quotes being read. Its layout adjusts it first.
+type quoteFile struct {
+	sheet   *tabular.Sheet
+	options Options
+	layout  string
+	market  string
+	fields  []tabular.Field
+	notes   []string
+
+	// What the title or the file's name says of every row.
+	stamp      tabular.Stamp
+	spot       string
+	underlying string
+
+	// refine, if set, is given each table and returns what the layout does to
+	// each of its quotes. That returns a reason to set the row aside, or "".
+	refine func(*tabular.Table) func(i int, quote *Quote) string
+	// finish, if set, is given all the quotes of a table.
+	finish func([]Quote)
+
+	table *tabular.Table // the last that was read
+}
+
+func newQuoteFile(sheet *tabular.Sheet, options Options) (*quoteFile, error) {
+	f := &quoteFile{sheet: sheet, options: options, layout: "plain", fields: quoteFields()}
+	f.nameSides()
+	for _, layout := range layouts {
+		if layout.matches(sheet) {
+			f.layout, f.market = layout.name, layout.market
+			layout.prepare(f)
+			break
+		}
+	}
+	if !f.wide() {
+		if position := codeColumn(sheet); position != 0 {
+			f.field("code").At = position
+		}
+	}
+	f.tellVolFromVolume()
+	return f, f.checkColumns()
+}
+
+func (f *quoteFile) field(name string) *tabular.Field {
+	return &f.fields[slices.IndexFunc(f.fields, func(field tabular.Field) bool { return field.Name == name })]
+}
+
+// prefer puts the space-separated headers first among a field's names.
+func (f *quoteFile) prefer(name, headers string) {
+	field := f.field(name)
+	field.Aliases = headers + " " + name + " " + field.Aliases
+}
+
+// ignore leaves the space-separated fields unread unless Options.Map names them.
+func (f *quoteFile) ignore(names string) {
+	for name := range strings.FieldsSeq(names) {
+		f.field(name).At = -1
+	}
+}
+
+// position returns the column of the first of the fields that has one, or zero.
+func (f *quoteFile) position(names string) int {
+	positions, _ := f.sheet.Match(f.fields) // Read reports the error
+	for name := range strings.FieldsSeq(names) {
+		for i, position := range positions {
+			if f.fields[i].Name == name && position != 0 {
+				return position
+			}
+		}
+	}
+	return 0
+}
+
+// has reports whether a column or Options.Fill gives any of the fields.
+func (f *quoteFile) has(names string) bool {
+	return f.position(names) != 0 || slices.ContainsFunc(strings.Fields(names), func(name string) bool { return f.sheet.Filling(name) != "" })
+}
+
+func (f *quoteFile) wide() bool {
+	return f.position("call_bid call_ask call_price call_vol call_bid_vol put_bid put_ask put_price put_vol put_bid_vol") != 0 &&
+		f.position("type") == 0
+}
+
+func (f *quoteFile) note(format string, arguments ...any) {
+	if note := fmt.Sprintf(format, arguments...); !slices.Contains(f.notes, note) {
+		f.notes = append(f.notes, note)
+	}
+}
+
+var (
+	bareVol   = regexp.MustCompile(`^(c|p|calls?|puts?)?vol$`)
+	thousands = regexp.MustCompile(`,(\d{3})`)
+)
+
+// tellVolFromVolume reads "Vol" as the volume where it is whole numbers beside
+// premiums. Vols that stand beside bids and asks are the vendor's, and do not
+// decide whether a row is kept.
+func (f *quoteFile) tellVolFromVolume() {
+	for _, side := range []string{"", "call_", "put_"} {
+		vol := f.position(side + "vol")
+		if vol == 0 || f.position(side+"bid "+side+"ask "+side+"price") == 0 {
+			continue
+		}
+		quoted := f.position(side+"bid "+side+"ask") != 0
+		whole, _ := f.sheet.Share(vol, func(cell string) bool { return isWhole(thousands.ReplaceAllString(cell, "$1")) })
+		if quoted && whole == 1 && bareVol.MatchString(tabular.Key(f.sheet.Header[vol-1])) &&
+			f.position(side+"contracts") == 0 && f.sheet.Mapping(side+"vol") == "" {
+			f.field(side + "contracts").At = vol
+		}
+		f.field(side + "vol").Unchecked = quoted
+	}
+}
+
+func (f *quoteFile) checkColumns() error {
+	if _, err := f.sheet.Match(f.fields); err != nil {
+		return err
+	}
+	wide, coded := f.wide(), f.has("code call_code put_code")
+	vols := f.has("vol bid_vol ask_vol")
+	switch {
+	case !coded && !f.has("strike moneyness strike_over_spot"):
+		return f.sheet.Lacks("the strike", "strike")
+	case !wide && !vols && !f.has("bid ask price"):
+		return f.sheet.Lacks("a vol, a price, or a bid and an ask", "vol")
+	case !wide && !vols && !coded && !f.has("type"):
+		return fmt.Errorf("%w. If the bids and asks are vols, give --map bid_vol=COLUMN,ask_vol=COLUMN",
+			f.sheet.Lacks("the type (call or put)", "type"))
+	case !coded && !f.has("expiry t tenor days"):
+		return fmt.Errorf("%w. If all rows share one, give --fill expiry=YYYY-MM-DD or --fill t=YEARS",
+			f.sheet.Lacks("the expiry or the years to it", "expiry"))
+	case f.has("strike_over_spot") && !f.has("strike moneyness spot"):
+		return f.sheet.Lacks("the spot", "spot")
+	}
+	if f.has("strike") {
+		f.ignore("moneyness strike_over_spot")
+	}
+	if f.has("expiry t") || coded {
+		f.ignore("tenor days")
+	}
+	return nil
+}
+
+// read reads the rows of the file's sheet, or of one of its blocks.
+func (f *quoteFile) read(sheet *tabular.Sheet) (Quotes, error) {
+	wide := f.wide()
+	table, err := sheet.Read(f.fields...)
+	if err != nil {
+		return Quotes{}, err
+	}
+	f.table = table
+	reader := newRowReader(f, wide)
+	market := cmp.Or(f.market, reader.impliedMarket())
+	reader.convert(cmp.Or(strings.ToLower(f.options.Market), market))
+	rows := reader.all()
+	if f.finish != nil {
+		f.finish(rows)
+	}
+	if err := f.convertCoin(rows, market); err != nil {
+		return Quotes{}, err
+	}
+	origin := originOf(table, f.layout)
+	origin.Notes = append(origin.Notes, f.notes...)
+	return Quotes{Origin: origin, Rows: rows, Market: market}, nil
+}
+
+// zoneOf returns a market's time zone, or nil to keep stamps as they are written.
+func zoneOf(market string) *time.Location {
+	switch market {
+	case "us":
+		return tabular.NewYork()
+	case "jse":
+		return time.FixedZone("SAST", 2*60*60)
+	case "nse":
+		return time.FixedZone("IST", (5*60+30)*60)
+	case "crypto":
+		return time.UTC
+	}
+	return nil
+}
