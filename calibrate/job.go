@@ -57,7 +57,18 @@ func newJob(quotes datasets.Quotes, options Options) (*job, error) {
 	}
 	j.settleRows()
 	j.settleDate()
-	return j, nil
+	return j, j.settleZeroCurve()
+}
+
+// settleZeroCurve picks the valuation date's curve, and counts it as an input.
+func (j *job) settleZeroCurve() error {
+	if j.options.ZeroCurve == nil {
+		return nil
+	}
+	curve, err := j.options.ZeroCurve.On(j.options.Date)
+	j.options.ZeroCurve, j.notes = &curve, append(j.notes, curve.Notes...)
+	j.origin.Sources = slices.Concat(j.origin.Sources, curve.Sources)
+	return err
 }
 
 func newQuote(in datasets.Quote) Quote {

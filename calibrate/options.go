@@ -45,8 +45,8 @@ type Options struct {
 
 	// Rate, continuously compounded, or else ZeroCurve, gives the discount
 	// factors that the file lacks. Without either they come from put-call parity.
-	Rate      *float64                                 `json:"rate,omitempty"`
-	ZeroCurve interface{ Discount(t float64) float64 } `json:"-"`
+	Rate      *float64            `json:"rate,omitempty"`
+	ZeroCurve *datasets.ZeroCurve `json:"-"`
 	// Spot stands in for the file's. With DividendYield and the discount factors
 	// it gives the forwards that neither the file nor parity does.
 	Spot          float64 `json:"spot,omitempty"`

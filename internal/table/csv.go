@@ -49,7 +49,9 @@ func exact(value any) string {
 
 func inert(text string) string {
 	if text != "" && strings.ContainsRune("=+-@\t\r", rune(text[0])) {
-		return "'" + text
+		if _, err := strconv.ParseFloat(strings.TrimSuffix(text, "%"), 64); err != nil {
+			return "'" + text
+		}
 	}
 	return text
 }

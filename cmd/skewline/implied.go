@@ -1,0 +1,35 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/skewline/skewline/calibrate"
+)
+
+func init() { register(newImpliedCommand) }
+
+func newImpliedCommand(a *app) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "implied FILE...",
+		Short: "Turn a file's premiums into implied vols",
+		Long: `Print every row with its forward and the vols of its bid, mid and ask.
+A row that has no vol says why. Nothing is screened or fitted.`,
+		Example: "  skewline implied chain.csv --format csv",
+		Args:    cobra.MinimumNArgs(1),
+	}
+	flags := addQuoteFlags(command)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		quotes, options, err := flags.read(a, args)
+		if err != nil {
+			return err
+		}
+		rows, notes, err := calibrate.Implied(command.Context(), quotes, options)
+		if err != nil {
+			return err
+		}
+		a.noteSynthetic(quotes.Synthetic)
+		a.note(notes...)
+		return a.printQuotes(rows)
+	}
+	return command
+}
