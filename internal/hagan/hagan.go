@@ -11,7 +11,7 @@ const (
 	LeastFactor = 0.5
 	// seriesLimit is the size of an argument below which a closed form cancels
 	// and its series takes over.
-	seriesLimit = 1e-4
+	seriesLimit = 1e-3
 )
 
 // Parameters are SABR's, with Alpha scaled to a forward of 1, and the expiry.
@@ -94,7 +94,7 @@ func (p *Parameters) Vol(s *Strike, by *Gradient) float64 {
 func zOverX(z, rho float64) (ratio, byZ, byRho float64) {
 	if math.Abs(z) < seriesLimit {
 		second, third := (2-3*rho*rho)/12, rho*(5-6*rho*rho)/24
-		return 1 + z*(-rho/2+z*(second+z*third)), -rho/2 + z*(2*second+3*z*third), -z * (1 + rho*z) / 2
+		return 1 + z*(-rho/2+z*(second+z*third)), -rho/2 + z*(2*second+3*z*third), z * (-0.5 + z*(-rho/2+z*(5-18*rho*rho)/24))
 	}
 	// The ratio is the same at (−z, −ρ); on this side nothing cancels.
 	side := 1.0

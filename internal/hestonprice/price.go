@@ -18,12 +18,12 @@ import (
 
 // The steps of the quadrature.
 const (
-	Fine   = 0.1  // for a relative error near 1e-12
-	Coarse = 0.25 // near 1e-5, enough to compare starts
+	Fine   = 0.08 // for a relative error near 1e-11 in the price
+	Coarse = 0.25 // near 1e-4, enough to compare starts
 )
 
 const (
-	lean = math.Pi / 12
+	lean = math.Pi / 8
 	// leastRoom is the narrowest strip of finite moments worth integrating in.
 	leastRoom = 1e-2
 	// saddleTolerance is in the logit of the place in the strip. Any place gives the
@@ -83,7 +83,13 @@ func (p *Parameters) contour(t, k float64) contour {
 		return real(p.logMoment(t, complex(z, 0), nil)) + k*(1-z) - math.Log(math.Abs(z*(z-1)))
 	}
 	at := func(logit float64) float64 { return room / (1 + math.Exp(-logit)) }
-	distance := at(solve.Minimum(func(logit float64) float64 { return height(at(logit)) }, -farthestLogit, farthestLogit, saddleTolerance))
+	alongLogit := func(logit float64) float64 { return height(at(logit)) }
+	logit := solve.Minimum(alongLogit, -farthestLogit, farthestLogit, saddleTolerance)
+	// The smaller the price, the sharper the saddle.
+	if tolerance := 0.3 / math.Sqrt(math.Abs(alongLogit(logit))); tolerance < saddleTolerance {
+		logit = solve.Minimum(alongLogit, logit-saddleTolerance, logit+saddleTolerance, tolerance)
+	}
+	distance := at(logit)
 
 	c := contour{saddle: pole + side*distance, height: height(distance), width: min(distance, room-distance)}
 	probe := c.width / 4
@@ -91,9 +97,8 @@ func (p *Parameters) contour(t, k float64) contour {
 		c.width = min(c.width, probe/math.Sqrt(curvature))
 	}
 	// Far out the integrand turns at this rate, and leaning damps it.
-	if turning := k + p.Rho*(p.V0+p.Kappa*p.Theta*t)/p.Xi; turning*k > 0 {
-		c.angle = math.Copysign(lean, turning)
-	}
+	turning := k + p.Rho*(p.V0+p.Kappa*p.Theta*t)/p.Xi
+	c.angle = math.Copysign(lean, turning)
 	return c
 }
 

@@ -17,6 +17,7 @@ const (
 type Covariance struct {
 	size             int
 	free             []int
+	factored         bool
 	factor, diagonal []float64
 	variance         float64 // of one residual; NaN without spare residuals
 }
@@ -48,7 +49,7 @@ func (s *Solver) LastCovariance(p Problem, x []float64) Covariance {
 		}
 		c.factor[a*size+a] += c.diagonal[a]
 	}
-	if sum.count > size && cholesky(c.factor, size) {
+	if c.factored = cholesky(c.factor, size); c.factored && sum.count > size {
 		c.variance = sum.squares / float64(sum.count-size)
 	}
 	return c
@@ -90,5 +91,5 @@ func (c Covariance) Determined() bool {
 			return false
 		}
 	}
-	return true
+	return c.factored
 }

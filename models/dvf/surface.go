@@ -82,7 +82,7 @@ func (s Surface) rangeAt(t float64) Range {
 	return Range{
 		T:       t,
 		Forward: from.Forward * math.Pow(to.Forward/from.Forward, share),
-		Low:     from.Low + share*(to.Low-from.Low),
-		High:    from.High + share*(to.High-from.High),
+		Low:     (1-share)*from.Low + share*to.Low,
+		High:    (1-share)*from.High + share*to.High,
 	}
 }

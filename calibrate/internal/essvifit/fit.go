@@ -164,12 +164,9 @@ func (s solution) report() ([]essvi.Slice, []fit.SliceFit) {
 
 func notes(in fit.Input) (notes []string) {
 	var small int
-	for i, s := range in.Slices {
+	for _, s := range in.Slices {
 		if len(s.K) < perSlice {
 			small++
-		}
-		if i > 0 && !in.IgnoreCalendar && slicefit.Falls(in.Slices[i-1], s) {
-			notes = append(notes, slicefit.DescribeFall(in.Slices[i-1], s)+"; essvi allows none, so it misses the quotes there")
 		}
 	}
 	if small > 0 {

@@ -65,7 +65,10 @@ func Fit(ctx context.Context, in fit.Input) (fit.Output, error) {
 	}
 
 	model, covariance := heston.Model(parameters(x[:])), solver.LastCovariance(whole, x[:])
-	out := fit.Output{Shape: model, Slices: make([]fit.SliceFit, len(in.Slices)), Notes: notes(in)}
+	out := fit.Output{Shape: model, Slices: make([]fit.SliceFit, len(in.Slices))}
+	if in.IgnoreCalendar {
+		out.Notes = []string{"heston is one process for all expiries, so it cannot treat them as different futures"}
+	}
 	for i := range out.Slices {
 		out.Slices[i].Converged = result.Converged
 	}
@@ -99,18 +102,6 @@ func search(ctx context.Context, all []fit.Slice) (vector, error) {
 		}
 	}
 	return best, ctx.Err()
-}
-
-func notes(in fit.Input) (notes []string) {
-	if in.IgnoreCalendar {
-		return []string{"heston is one process for all expiries, so it cannot treat them as different futures"}
-	}
-	for i, s := range in.Slices[1:] {
-		if slicefit.Falls(in.Slices[i], s) {
-			notes = append(notes, slicefit.DescribeFall(in.Slices[i], s)+"; heston allows none, so it misses the quotes there")
-		}
-	}
-	return notes
 }
 
 func variablesOf(p hestonprice.Parameters) vector {

@@ -73,22 +73,3 @@ func Parameter(name string, value float64, atBound bool, c leastsq.Covariance, g
 	}
 	return p
 }
-
-// Falls reports whether the quoted at-the-money total variance falls from one
-// slice to a later one by more than noise in the quotes would explain.
-func Falls(earlier, later fit.Slice) bool {
-	const noise = 0.95
-	before, knownBefore := VolAt(earlier, 0)
-	after, knownAfter := VolAt(later, 0)
-	// A lone quote stands for the level of its expiry.
-	return (knownBefore || len(earlier.K) == 1) && (knownAfter || len(later.K) == 1) &&
-		after*after*later.T < noise*before*before*earlier.T
-}
-
-// DescribeFall words the calendar arbitrage that Falls found.
-func DescribeFall(earlier, later fit.Slice) string {
-	before, _ := VolAt(earlier, 0)
-	after, _ := VolAt(later, 0)
-	return fmt.Sprintf("the quotes hold a calendar arbitrage: an at-the-money vol of %.2f%% at t %.4g needs at least %.2f%% at t %.4g, not %.2f%%",
-		100*before, earlier.T, 100*before*math.Sqrt(earlier.T/later.T), later.T, 100*after)
-}

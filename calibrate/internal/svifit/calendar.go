@@ -2,9 +2,11 @@ package svifit
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/skewline/skewline/calibrate/internal/fit"
 	"github.com/skewline/skewline/calibrate/internal/slicefit"
 	"github.com/skewline/skewline/internal/leastsq"
 	"github.com/skewline/skewline/internal/parallel"
@@ -91,6 +93,15 @@ func (n *pair) fence(p *problem, sweep int) (touching bool) {
 	return touching
 }
 
+// falls reports whether the quoted at-the-money total variance falls from one
+// slice to a later one by more than noise in the quotes would explain.
+func falls(earlier, later fit.Slice) bool {
+	const noise = 0.95
+	before, knownBefore := slicefit.VolAt(earlier, 0)
+	after, knownAfter := slicefit.VolAt(later, 0)
+	return knownBefore && knownAfter && after*after*later.T < noise*before*before*earlier.T
+}
+
 // uncross refits the smiles that cross a neighbour: the even ones while the odd
 // stand still, then the reverse, so the order of work does not matter. Where the
 // quotes themselves cross at the money it leaves the pair alone, and says so.
@@ -98,8 +109,9 @@ func uncross(ctx context.Context, problems []*problem) (notes []string, err erro
 	pairs := make([][]*pair, len(problems))
 	for i := 1; i < len(problems); i++ {
 		earlier, later := problems[i-1], problems[i]
-		if slicefit.Falls(earlier.slice, later.slice) {
-			notes = append(notes, slicefit.DescribeFall(earlier.slice, later.slice)+"; svi follows the quotes there, and essvi or convex would remove it")
+		if falls(earlier.slice, later.slice) {
+			notes = append(notes, fmt.Sprintf("svi follows the quotes from t %.4g to %.4g although their total variance falls; essvi or convex would remove that arbitrage",
+				earlier.slice.T, later.slice.T))
 			continue
 		}
 		n := newPair(earlier, later)

@@ -36,7 +36,7 @@ func Fit(ctx context.Context, in fit.Input) (fit.Output, error) {
 		}
 	}
 	err := parallel.For(ctx, len(problems), func(i int) error {
-		problems[i].search(true)
+		problems[i].search(!in.RawSVI)
 		return nil
 	})
 	var notes []string
