@@ -7,13 +7,14 @@ type Instrument struct {
 	File string // base name of the file that held the row
 	Row  int    // its line in that file, from 1
 
-	Name     string
-	Kind     string // such as "down-and-out"; empty is "vanilla"
-	Type     OptionType
-	Exercise Exercise
-	Strike   float64
-	Expiry   Date
-	T        float64 // years to expiry, in place of Expiry
+	Name       string
+	Underlying string
+	Kind       string // such as "down-and-out"; empty is "vanilla"
+	Type       OptionType
+	Exercise   Exercise
+	Strike     float64
+	Expiry     Date
+	T          float64 // years to expiry, in place of Expiry
 
 	Quantity     *float64 // contracts, negative if sold; nil is one
 	ContractSize float64

@@ -150,7 +150,11 @@ func checkBook(instruments []datasets.Instrument, m Market) error {
 	if m.level() == 0 {
 		return errors.New("there is no price for the underlying; give a spot, a forward or a run")
 	}
+	underlying := ""
 	for _, in := range instruments {
+		if underlying = cmp.Or(underlying, in.Underlying); !sameUnderlying(underlying, in.Underlying) {
+			return locate(in, fmt.Errorf("it is on %s, and earlier rows are on %s; hedge one underlying at a time", in.Underlying, underlying))
+		}
 		if kindName(in) == "quanto" {
 			return locate(in, errors.New("a quanto's value is in another currency, and cannot be added to a book; "+
 				"convert its premium and Greeks, and give it as quoted"))

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/exotic"
@@ -154,6 +155,9 @@ func (m Market) view(in datasets.Instrument, t float64) (view, error) {
 		return view{}, fmt.Errorf("the vol is %g; it must be a decimal above zero, 0.2 for 20%%", cmp.Or(in.Vol, m.Vol))
 	}
 	if m.Surface != nil {
+		if own := m.Surface.Spec().Underlying; !sameUnderlying(own, in.Underlying) {
+			return view{}, fmt.Errorf("it is on %s, but the surface is of %s", in.Underlying, own)
+		}
 		if in.Forward != 0 {
 			return view{}, errors.New("the surface sets the forward; leave it out")
 		}
@@ -189,6 +193,9 @@ func (m Market) view(in datasets.Instrument, t float64) (view, error) {
 	}
 	return view{Market: flat, onFuture: future != 0, accrual: term.Accrual()}, nil
 }
+
+// sameUnderlying takes an empty name to match any.
+func sameUnderlying(a, b string) bool { return a == "" || b == "" || strings.EqualFold(a, b) }
 
 // fitted reads a surface as an exotic.Market.
 type fitted struct {

@@ -38,6 +38,7 @@ Instruments:` + wrapWords(pricing.Kinds()),
 	flags.addMethod(command)
 	terms.addBarrier(command)
 	terms.addExotic(command)
+	input := addInputFlags(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		in := terms.instrument(command)
 		if described := !reflect.ValueOf(in).IsZero(); described == (len(args) > 0) {
@@ -48,7 +49,11 @@ Instruments:` + wrapWords(pricing.Kinds()),
 			return err
 		}
 		if len(args) > 0 {
-			return a.priceAll(command, nil, market, flags.options)
+			rows, err := a.readInstruments(input, args[0])
+			if err != nil {
+				return err
+			}
+			return a.priceAll(command, rows, market, flags.options)
 		}
 		valuation, err := pricing.Price(command.Context(), in, market, flags.options)
 		if err != nil {
@@ -69,6 +74,19 @@ Instruments:` + wrapWords(pricing.Kinds()),
 		return a.print(view{Head: table.Of(valuation).Select(shown...)})
 	}
 	return command
+}
+
+func (a *app) readInstruments(input *inputFlags, path string) ([]datasets.Instrument, error) {
+	file, err := readFile(a, input, datasets.ReadInstruments, path)
+	if err != nil {
+		return nil, err
+	}
+	a.note(file.Notes...)
+	for _, remark := range file.Skipped {
+		a.notef("%s row %d is left out: %s", remark.File, remark.Row, remark.Reason)
+	}
+	a.noteSynthetic(file.Synthetic)
+	return file.Rows, nil
 }
 
 // flagFault blames the command line for the failure of an instrument that it described.

@@ -1,0 +1,152 @@
+package datasets
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/skewline/skewline/internal/tabular"
+)
+
+// ReadInstruments reads a file of instruments, one a row. Its columns are
+// Instrument's fields in snake case, with "instrument" for Kind, and perhaps
+// "side" to say buy or sell. One unreadable row fails the file, since a book
+// without it would be another book.
+func ReadInstruments(path string, options Options) (Instruments, error) {
+	fields := instrumentFields()
+	sheet, err := tabular.Open(path, options.tabular(), fields...)
+	if err != nil {
+		return Instruments{}, err
+	}
+	table, err := sheet.Read(fields...)
+	if err != nil {
+		return Instruments{}, err
+	}
+	if table.Column("type") == nil && table.Column("instrument") == nil {
+		return Instruments{}, sheet.Lacks("call or put", "type")
+	}
+	var result Instruments
+	for i := range table.Rows() {
+		result.Rows = append(result.Rows, instrumentRow{table, i}.read())
+	}
+	if err := table.Strict(); err != nil {
+		return Instruments{}, err
+	}
+	result.Origin = originOf(table, "instruments")
+	unused := slices.Clone(sheet.Header)
+	for _, column := range table.Columns() {
+		if column.Position > 0 {
+			unused[column.Position-1] = ""
+		}
+	}
+	if strings.Join(unused, "") != "" {
+		result.Notes = append(result.Notes, fmt.Sprintf("%s: these columns are not used: %s", table.Name, tabular.List(unused)))
+	}
+	return result, nil
+}
+
+func instrumentFields() []tabular.Field {
+	fields := []tabular.Field{
+		{Name: "instrument", Aliases: "kind product"},
+		{Name: "type", Aliases: "optiontype cpflag callput putcall cp right"},
+		{Name: "name", Aliases: "id label description"},
+		{Name: "underlying", Kind: tabular.Name},
+		{Name: "side", Aliases: "buysell direction"},
+		{Name: "exercise", Aliases: "exercisestyle style"},
+		{Name: "quantity", Kind: tabular.Number, Aliases: "contracts qty position lots"},
+		{Name: "contract_size", Kind: tabular.Number, Aliases: "multiplier"},
+		{Name: "ratio", Kind: tabular.Ratio},
+		{Name: "fx_vol", Kind: tabular.Vol},
+		{Name: "payout_rate", Kind: tabular.Rate},
+		{Name: "correlation", Kind: tabular.Mixed},
+		{Name: "start", Kind: tabular.Date},
+		{Name: "end", Kind: tabular.Date},
+		strikeField, expiryField, yearsField, volField, forwardField,
+	}
+	for name := range strings.FieldsSeq("levels monitoring pay fixings strike_fixings resets") {
+		fields = append(fields, tabular.Field{Name: name})
+	}
+	for name := range strings.FieldsSeq("barrier rebate lower upper high low payout average strike_average accrued premium delta gamma vega") {
+		fields = append(fields, tabular.Field{Name: name, Kind: tabular.Number})
+	}
+	return fields
+}
+
+// instrumentRow reads one row, and sets it aside if a cell makes no sense.
+type instrumentRow struct {
+	table *tabular.Table
+	i     int
+}
+
+func (r instrumentRow) text(field string) string    { return r.table.Column(field).Text(r.i) }
+func (r instrumentRow) number(field string) float64 { return r.table.Column(field).Number(r.i) }
+func (r instrumentRow) date(field string) Date      { return r.table.Column(field).Date(r.i) }
+
+func (r instrumentRow) optional(field string) *float64 {
+	if !r.table.Column(field).Has(r.i) {
+		return nil
+	}
+	return new(r.number(field))
+}
+
+func (r instrumentRow) read() Instrument {
+	in := Instrument{
+		File: r.table.Name, Row: r.table.Row(r.i), Name: r.text("name"), Underlying: r.text("underlying"),
+		Kind: r.text("instrument"), Type: parseType(r.text("type")), Exercise: parseExercise(r.text("exercise")),
+		Strike: r.number("strike"), Expiry: r.date("expiry"), T: r.number("t"),
+		Quantity: r.quantity(), ContractSize: r.number("contract_size"), Vol: r.number("vol"), Forward: r.number("forward"),
+		Barrier: r.number("barrier"), Rebate: r.number("rebate"), Lower: r.number("lower"), Upper: r.number("upper"),
+		Levels: r.levels(), Monitoring: r.text("monitoring"), Start: r.date("start"), End: r.date("end"),
+		High: r.number("high"), Low: r.number("low"), Payout: r.number("payout"), Pay: r.text("pay"),
+		Fixings: r.text("fixings"), StrikeFixings: r.text("strike_fixings"), Resets: r.text("resets"),
+		Average: r.number("average"), StrikeAverage: r.number("strike_average"), Accrued: r.optional("accrued"),
+		Ratio: r.number("ratio"), FXVol: r.number("fx_vol"), Correlation: r.optional("correlation"), PayoutRate: r.optional("payout_rate"),
+	}
+	// On other rows these columns hold another system's figures, which are no part of the terms.
+	if tabular.Key(in.Kind) == "quoted" {
+		in.Premium, in.Delta, in.Gamma, in.Vega = r.number("premium"), r.optional("delta"), r.number("gamma"), r.number("vega")
+	}
+	if text := r.text("type"); in.Type == "" && text != "" {
+		r.table.SetAside(r.i, "the type %q is not call or put; other kinds go in the column \"instrument\"", text)
+	}
+	if text := r.text("exercise"); in.Exercise == "" && text != "" {
+		r.table.SetAside(r.i, "the exercise %q is not european or american", text)
+	}
+	for _, field := range []string{"contract_size", "payout", "vol", "forward", "ratio"} {
+		if value := r.optional(field); value != nil && *value == 0 {
+			r.table.SetAside(r.i, "the %s is 0; give one above zero, or leave the cell empty for the default", field)
+		}
+	}
+	return in
+}
+
+func (r instrumentRow) quantity() *float64 {
+	quantity := r.optional("quantity")
+	if quantity == nil && r.table.Column("quantity") != nil {
+		r.table.SetAside(r.i, "the quantity is empty; give a number of contracts, negative if sold")
+	}
+	switch side := tabular.Key(r.text("side")); {
+	case side == "":
+	case slices.Contains([]string{"s", "sell", "sold", "short"}, side):
+		if quantity == nil {
+			return new(-1.0)
+		}
+		*quantity = min(*quantity, -*quantity)
+	case !slices.Contains([]string{"b", "buy", "bought", "long"}, side):
+		r.table.SetAside(r.i, "the side %q is not buy or sell", r.text("side"))
+	case quantity != nil && *quantity < 0:
+		r.table.SetAside(r.i, "the side is %q but the quantity is %g; correct one of them", r.text("side"), *quantity)
+	}
+	return quantity
+}
+
+func (r instrumentRow) levels() (levels []float64) {
+	for word := range strings.FieldsSeq(strings.NewReplacer(";", " ", ", ", " ").Replace(r.text("levels"))) {
+		level, ok := r.table.ParseNumber(word)
+		if !ok || strings.HasSuffix(word, "%") {
+			r.table.SetAside(r.i, "the level %q is not a price; write the levels as prices with spaces between", word)
+		}
+		levels = append(levels, level)
+	}
+	return levels
+}

@@ -1,0 +1,43 @@
+package datasets_test
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/skewline/skewline/datasets"
+)
+
+func TestReadInstruments(t *testing.T) {
+	got, err := datasets.ReadInstruments("book.csv", datasets.Options{Content: []byte(
+		"Instrument;Call/Put;Strike;Expiry;Side;Qty;Levels;Vol;Delta;Desk\n" +
+			"ladder;C;7,05;25/03/2011;Sell;10;7,25 7,5;15,5;0,4;FX\n" +
+			"quoted;;;;Buy;0;;;0;FX\n")})
+	want := []datasets.Instrument{
+		{File: "book.csv", Row: 2, Kind: "ladder", Type: datasets.Call, Strike: 7.05, Expiry: datasets.NewDate(2011, 3, 25),
+			Quantity: new(-10.0), Levels: []float64{7.25, 7.5}, Vol: 0.155},
+		{File: "book.csv", Row: 3, Kind: "quoted", Quantity: new(0.0), Delta: new(0.0)},
+	}
+	if err != nil || !reflect.DeepEqual(got.Rows, want) {
+		t.Errorf("got %+v, %v", got.Rows, err)
+	}
+	if notes := strings.Join(got.Notes, "\n"); !strings.Contains(notes, `not used: "Desk"`) {
+		t.Errorf("the notes are %q", notes)
+	}
+}
+
+func TestOneBadInstrumentFailsTheFile(t *testing.T) {
+	for want, row := range map[string]string{
+		"row 3: the quantity is empty": "put,100,,,",
+		`the type "straddle"`:          "straddle,100,1,,",
+		`the side is "buy"`:            "put,100,-1,buy,",
+		`the level "103%"`:             "put,100,1,,103%",
+		`"1O0"`:                        "put,1O0,1,,",
+	} {
+		content := "type,strike,quantity,side,levels\ncall,100,1,,\n" + row + "\n"
+		_, err := datasets.ReadInstruments("book.csv", datasets.Options{Content: []byte(content)})
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
