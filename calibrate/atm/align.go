@@ -146,15 +146,11 @@ func (r *Result) alignCurve(curve []Mark, shape curveOf, events eventDays) {
 		if m.hasVol() {
 			newest, allStale = max(newest, m.asOf()), allStale && !fresh[i] && r.Limits.isStale(m)
 		}
-		if _, fits := events.strip(m.Vol, m.Date, m.Expiry); fresh[i] && !fits {
-			r.report(m.contract(), kindEvent, "the fresh %.2f%% cannot hold events of %.2f%%, so this curve is aligned without them",
-				100*m.Vol, 100*math.Sqrt(events.variance(m.Date, m.Expiry)))
-			events = nil
-		}
 	}
 	if newest.IsZero() {
 		return
 	}
+	events = r.eventsThatFit(curve, events)
 	sightings := r.sight(curve, shape, events, newest)
 	source, times := Aligned, make([]float64, len(curve))
 	for i, m := range curve {
@@ -184,6 +180,24 @@ func (r *Result) alignCurve(curve []Mark, shape curveOf, events eventDays) {
 			}
 		}
 	}
+}
+
+// eventsThatFit returns the events, or none if the fresh marks leave no room for them.
+func (r *Result) eventsThatFit(curve []Mark, events eventDays) eventDays {
+	since, before := r.Date, 0.0
+	for _, m := range curve {
+		if !r.isFresh(m) {
+			continue
+		}
+		added := events.variance(since, m.Expiry)
+		if _, fits := events.strip(m.Vol, m.Date, m.Expiry); !fits || added > 0 && m.variance()-before < added {
+			r.report(m.contract(), kindEvent, "the fresh %.2f%% leaves no room for an event move of %.2f%% after %s, so this curve is aligned without its events",
+				100*m.Vol, 100*math.Sqrt(added), since)
+			return nil
+		}
+		since, before = m.Expiry, m.variance()
+	}
+	return events
 }
 
 // unmovedTolerance is the change in vol below which a mark keeps its source.
