@@ -154,37 +154,39 @@ func wing(quotes []Quote, outOfMoney func(strike float64) bool) (used []Quote, u
 // diagnose estimates what the strikes leave out, from the undiscounted prices
 // of the outermost put and call.
 func (term *Term) diagnose(t, putPrice, callPrice float64) (err error) {
-	low, high := term.Strikes[0], term.Strikes[len(term.Strikes)-1]
-	if high < term.Forward {
+	n := len(term.Strikes)
+	put := black.Option{Type: black.Put, Forward: term.Forward, Strike: term.Strikes[0], T: t}
+	call := black.Option{Type: black.Call, Forward: term.Forward, Strike: term.Strikes[n-1], T: t}
+	if call.Strike < term.Forward {
 		return fmt.Errorf("quotes are missing: no call above the forward %g has a bid", term.Forward)
 	}
-	if term.MissingBelow, err = beyond(black.Option{Type: black.Put, Forward: term.Forward, Strike: low, T: t}, putPrice); err != nil {
+	// The sum reaches half a gap past its outermost strikes.
+	low := math.Log(max(put.Strike/2, put.Strike-(term.Strikes[1]-put.Strike)/2) / term.Forward)
+	high := math.Log((call.Strike + (call.Strike-term.Strikes[n-2])/2) / term.Forward)
+	if term.MissingBelow, err = beyond(low, put, putPrice); err != nil {
 		return err
 	}
-	if term.MissingAbove, err = beyond(black.Option{Type: black.Call, Forward: term.Forward, Strike: high, T: t}, callPrice); err != nil {
+	if term.MissingAbove, err = beyond(high, call, callPrice); err != nil {
 		return err
 	}
 	// On a flat smile the right answer is known, so the formula's error on these strikes shows.
 	vol := math.Sqrt(term.Variance)
 	summed := cboeSum(*term, t, func(i int) float64 {
-		put := black.Option{Type: black.Put, Forward: term.Forward, Strike: term.Strikes[i], T: t}
+		put.Strike = term.Strikes[i]
 		callShare := (1 + float64(cmp.Compare(put.Strike, term.ATMStrike))) / 2
 		return max(0, put.Price(vol)+callShare*(term.Forward-put.Strike))
 	})
-	low = max(low/2, low-(term.Strikes[1]-low)/2)
-	high += (high - term.Strikes[len(term.Strikes)-2]) / 2
-	exact, err := integrate(flat(vol), t, math.Log(low/term.Forward), math.Log(high/term.Forward))
+	exact, err := integrate(flat(vol), t, low, high)
 	term.GapError = math.Abs(summed - exact)
 	return err
 }
 
-// beyond returns the variance that lies past an option's strike, at its vol.
-func beyond(o black.Option, price float64) (float64, error) {
+// beyond returns the variance that lies past log-moneyness k, at an option's vol.
+func beyond(k float64, o black.Option, price float64) (float64, error) {
 	vol, err := o.ImpliedVol(price)
 	if err != nil {
 		return 0, fmt.Errorf("the outermost quote, at strike %g: %w", o.Strike, err)
 	}
-	k := math.Log(o.Strike / o.Forward)
 	inside, err := integrate(flat(vol), o.T, min(k, 0), max(k, 0))
 	if err != nil {
 		return 0, err

@@ -1,0 +1,75 @@
+package varfuture
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/skewline/skewline/calibrate/history"
+	"github.com/skewline/skewline/calibrate/internal/series"
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/models/variance"
+	"github.com/skewline/skewline/surface"
+)
+
+// lowestIndex, in index points, tells a vol index from a file of decimals.
+const lowestIndex = 1.5
+
+// ErrNoImplied is how an [Implied] says that it has nothing for a day.
+var ErrNoImplied = errors.New("no implied variance")
+
+// Implied returns the fair variance, as seen on a day, from then to an expiry.
+type Implied func(day, expiry datasets.Date) (float64, error)
+
+// FlatImplied uses one vol on every day.
+func FlatImplied(vol float64) Implied {
+	return func(_, _ datasets.Date) (float64, error) { return variance.Points * vol * vol, nil }
+}
+
+// IndexImplied uses the closes of a vol index such as SAVI or VIX, in index
+// points. It takes the term structure to be flat.
+func IndexImplied(index datasets.Closes) (Implied, error) {
+	if !slices.ContainsFunc(index.Rows, func(c datasets.Close) bool { return c.Price >= lowestIndex }) {
+		return nil, fmt.Errorf("%s never reaches %g; give a vol index in points, such as 22.5 for 22.5%%", series.Name(index), lowestIndex)
+	}
+	levels := byDate(index)
+	return func(day, _ datasets.Date) (float64, error) {
+		level, ok := levels[day]
+		if !ok {
+			return 0, fmt.Errorf("%s has %w", series.Name(index), ErrNoImplied)
+		}
+		return level * level, nil
+	}, nil
+}
+
+// HistoryImplied prices a strip on each day's surface.
+func HistoryImplied(days history.Series, strip variance.Strip) Implied {
+	return func(day, expiry datasets.Date) (float64, error) {
+		if !slices.ContainsFunc(days.Days, func(d history.Day) bool { return d.Date == day }) {
+			return 0, fmt.Errorf("the history has %w", ErrNoImplied)
+		}
+		s, err := days.Surface(day)
+		if err != nil {
+			return 0, err
+		}
+		return ImpliedOn(s, expiry, strip)
+	}
+}
+
+// ImpliedOn returns a strip's fair variance from a surface's date to an expiry.
+func ImpliedOn(s *surface.Surface, expiry datasets.Date, strip variance.Strip) (float64, error) {
+	t, err := s.Time(expiry)
+	if err != nil {
+		return 0, err
+	}
+	r, err := strip.Replicate(s, t)
+	return variance.Points * r.Variance, err
+}
+
+func byDate(closes datasets.Closes) map[datasets.Date]float64 {
+	prices := make(map[datasets.Date]float64, len(closes.Rows))
+	for _, row := range closes.Rows {
+		prices[row.Date] = row.Price
+	}
+	return prices
+}

@@ -1,0 +1,215 @@
+package main
+
+import (
+	"cmp"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/calibrate/clearing"
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/models/margin"
+	"github.com/skewline/skewline/reports"
+)
+
+// positionFlags defines one position, and the parameters that margin it.
+func positionFlags(command *cobra.Command, position *datasets.Position, p *datasets.MarginParameters, types string) {
+	flags := command.Flags()
+	wordFlag(command, &position.Type, "type", types)
+	flags.Float64Var(&position.Strike, "strike", 0, "the option's strike")
+	dateFlag(command, &position.Expiry, "expiry", "the contract's expiry")
+	flags.Float64Var(&position.Contracts, "contracts", 1, "the position; negative is short")
+	volFlag(command, &p.Vol, "vol", "a flat implied vol")
+	flags.Float64Var(&p.ContractSize, "contract-size", 1, "units of the underlying in one contract")
+	flags.Float64Var(&p.FuturesMargin, "futures-margin", 0, "the initial margin on one future, in money")
+	rateFlag(command, &p.Move, "move", "the futures margin as a share of the price, instead")
+	rateFlag(command, &p.VSR, "vsr", "volatility scanning range: the vol goes up and down by this")
+	rateFlag(command, &p.RPVE, "rpve", "the rise in vol that comes with a full price move")
+	command.MarkFlagsMutuallyExclusive("futures-margin", "move")
+}
+
+func checkPositionFlags(command *cobra.Command) error {
+	return cmp.Or(flagsAboveZero(command, "strike vol forward contract-size futures-margin move lambda months point-value spread-margin traded-at round "+stripFlagNames),
+		flagsFromZero(command, "vsr rpve"), flagsNotZero(command, "contracts"))
+}
+
+type marginScanFlags struct {
+	options    clearing.ScanOptions
+	position   datasets.Position
+	parameters string
+	runs       []string
+	offsets    bool
+	in         *inputFlags
+	folder     resultFolder
+}
+
+func newMarginScanCommand(a *app) *cobra.Command {
+	var f marginScanFlags
+	command := &cobra.Command{
+		Use:   "scan [POSITIONS]",
+		Short: "Margin one position, or a file of accounts, over 18 scenarios",
+		Long: `Margin futures, futures-style options and variance futures by their worst loss over nine prices and two vols.
+Positions net within an expiry, and offset across expiries and related underlyings at their spread margins.
+
+POSITIONS has the columns account, underlying, expiry, type, strike, contracts, and where needed vol and months.
+--parameters has underlying, expiry, and any of forward, vol, contract_size, futures_margin, move, vsr, rpve,
+lambda, spread_margin, series and series_margin. The flags fill in what it lacks, and then --run.`,
+		Example: `  skewline margin scan --type call --strike 100 --forward 100 --vol 30% --date 2008-01-01 --expiry 2008-12-31 \
+    --contract-size 100 --futures-margin 1000 --vsr 4.5% --rpve 0.53%
+  skewline margin scan positions.csv --parameters margins.csv --run run --offsets`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			if err := checkPositionFlags(command); err != nil {
+				return err
+			}
+			return f.run(command, a, args)
+		},
+	}
+	flags, o := command.Flags(), &f.options
+	positionFlags(command, &f.position, &o.Defaults, "for one position: future, call, put or variance")
+	flags.IntVar(&f.position.Months, "months", 0, "a variance future's life, such as 3 or 6")
+	dateFlag(command, &o.Date, "date", "the day of the scan (default the run's)")
+	flags.Float64Var(&o.Defaults.Forward, "forward", 0, "the future's price")
+	rateFlag(command, &o.Defaults.Lambda, "lambda", "one-day move in vol that a variance future's margin covers")
+	flags.Float64Var(&o.Defaults.SpreadMargin, "spread-margin", 0, "the charge on each contract that is offset against another expiry")
+	flags.StringVar(&f.parameters, "parameters", "", "`file` of parameters by underlying and expiry")
+	flags.StringArrayVar(&f.runs, "run", nil, "a `run` whose surface gives forwards and vols; repeat it for each underlying")
+	flags.BoolVar(&o.FloatingSkew, "floating-skew", false, "move the surface's skew with the price, where by default each strike keeps its vol")
+	flags.BoolVar(&f.offsets, "offsets", false, "list each expiry, underlying and series, which JSON always holds")
+	pointValueFlag(command, &o.Future)
+	stripFlags(command, &o.Strip)
+	f.in = addInputFlags(command)
+	f.folder.flags(command)
+	command.MarkFlagsOneRequired("date", "run")
+	return command
+}
+
+func (f marginScanFlags) run(command *cobra.Command, a *app, paths []string) error {
+	positions, err := f.positions(command, a, paths)
+	if err != nil {
+		return err
+	}
+	if err := f.load(a, &positions.Origin); err != nil {
+		return err
+	}
+	m, err := clearing.Scan(command.Context(), positions, f.options)
+	if err != nil {
+		return err
+	}
+	v := view{JSON: m, Head: m, Rows: m.Accounts}
+	if f.offsets {
+		v.More = []part{{Rows: m.Groups}}
+		if a.format == formatCSV {
+			v.Rows = m.Groups
+		}
+	}
+	if len(paths) == 0 {
+		v = onePositionView(m, f.position.Contracts)
+	}
+	return a.deliver(command.Context(), f.folder, results{
+		Tables:   map[string]parquetTable{"accounts.parquet": parquetOf(m.Accounts), "offsets.parquet": parquetOf(m.Groups)},
+		Report:   func(w io.Writer) error { return reports.MarginScan(w, m) },
+		Settings: givenFlags(command), Sources: m.Sources, Notes: m.Notes, Synthetic: m.Synthetic,
+	}, v)
+}
+
+func onePositionView(m *clearing.Margins, contracts float64) view {
+	type summary struct {
+		Date   datasets.Date   `json:"date"`
+		Margin float64         `json:"margin" unit:"money"`
+		Worst  string          `json:"worst"`
+		Buyer  float64         `json:"buyer" unit:"money"` // on one contract
+		Seller float64         `json:"seller" unit:"money"`
+		Ladder []clearing.Rung `json:"risk_array"`
+		Notes  []string        `json:"notes"`
+	}
+	group := m.Groups[0]
+	one := func(side float64) float64 { return margin.RiskArray{}.Add(side/contracts, group.Array).Margin() }
+	s := summary{m.Date, m.Margin, group.Worst, one(1), one(-1), group.Ladder(), m.Notes}
+	return view{JSON: s, Head: s, Rows: s.Ladder}
+}
+
+func (f marginScanFlags) positions(command *cobra.Command, a *app, paths []string) (datasets.Positions, error) {
+	if len(paths) == 1 {
+		if err := flagsUnused(command, "to a file of positions", "type strike expiry contracts months"); err != nil {
+			return datasets.Positions{}, err
+		}
+		return readFile(a, f.in, datasets.ReadPositions, paths[0])
+	}
+	if f.position.Type == "" || f.position.Expiry.IsZero() {
+		return datasets.Positions{}, usagef("give a file of positions, or one position with --type and --expiry")
+	}
+	return datasets.Positions{Rows: []datasets.Position{f.position}}, nil
+}
+
+// load completes the options from the calendar, the parameters and the runs.
+func (f *marginScanFlags) load(a *app, origin *datasets.Origin) (err error) {
+	if f.options.Calendar, err = a.jseCalendar(); err != nil {
+		return err
+	}
+	if f.parameters != "" {
+		parameters, err := readFile(a, f.in, datasets.ReadMarginTable, f.parameters)
+		if err != nil {
+			return err
+		}
+		f.options.Parameters = parameters.Rows
+		origin.Sources, origin.Notes = append(origin.Sources, parameters.Sources...), append(origin.Notes, parameters.Notes...)
+	}
+	a.note(origin.Notes...)
+	for _, run := range f.runs {
+		s, err := calibrate.OpenSurface(run)
+		if err != nil {
+			return err
+		}
+		f.options.Surfaces = append(f.options.Surfaces, s)
+	}
+	return nil
+}
+
+func newMarginLedgerCommand(a *app) *cobra.Command {
+	var (
+		options clearing.LedgerOptions
+		in      *inputFlags
+		folder  resultFolder
+	)
+	command := &cobra.Command{
+		Use:   "ledger PRICES --type call|put|future --expiry DATE",
+		Short: "List a futures-style position's daily premium, margin and cash flows",
+		Long: `Follow a futures-style position from its first day in PRICES through exercise at close-out.
+
+PRICES has the columns date and forward, and where they change from day to day vol, futures_margin, vsr and rpve.
+The forward on the expiry date is the close-out price. Money received is positive.`,
+		Example: "  skewline margin ledger prices.csv --type call --strike 100 --expiry 2008-12-31 --contract-size 100 --futures-margin 1000 --vsr 4.5%",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) (err error) {
+			if err := checkPositionFlags(command); err != nil {
+				return err
+			}
+			if options.Calendar, err = a.jseCalendar(); err != nil {
+				return err
+			}
+			prices, err := readFile(a, in, datasets.ReadSettlements, args[0])
+			if err != nil {
+				return err
+			}
+			l, err := clearing.Follow(command.Context(), prices, options)
+			if err != nil {
+				return err
+			}
+			a.note(prices.Notes...)
+			return a.deliver(command.Context(), folder, results{
+				Tables:   map[string]parquetTable{"ledger.parquet": parquetOf(l.Days)},
+				Report:   func(w io.Writer) error { return reports.MarginLedger(w, l) },
+				Settings: givenFlags(command), Sources: l.Sources, Notes: l.Notes, Synthetic: l.Synthetic,
+			}, view{JSON: l, Head: l, Rows: l.Days})
+		},
+	}
+	positionFlags(command, &options.Position, &options.Parameters, "future, call or put")
+	command.Flags().Float64Var(&options.Traded, "traded-at", 0, "the agreed premium of one option contract, or price of a future (default the first mark)")
+	command.Flags().Float64Var(&options.Rounding, "round", 1, "the step to which each contract's premium and margin are rounded")
+	in = addInputFlags(command)
+	folder.flags(command)
+	require(command, "type", "expiry")
+	return command
+}

@@ -1,0 +1,113 @@
+package datasets
+
+import (
+	"math"
+	"slices"
+
+	"github.com/skewline/skewline/internal/tabular"
+)
+
+// PositionType is what a position holds.
+type PositionType string
+
+// The types of position. The options are on the future of their expiry.
+const (
+	Future         PositionType = "future"
+	CallOption     PositionType = "call"
+	PutOption      PositionType = "put"
+	VarianceFuture PositionType = "variance"
+)
+
+// Position is an account's holding of one contract.
+type Position struct {
+	File string // base name of the file that held the row
+	Row  int
+
+	Account    string
+	Underlying string
+	Expiry     Date
+	Type       PositionType
+	Strike     float64
+	Contracts  float64 // negative if short
+	Vol        float64 // if set, it prevails over the market's
+	Months     int     // a variance future's life from listing to expiry
+}
+
+// Positions is the content of a file of accounts.
+type Positions struct {
+	Origin
+	Rows []Position
+}
+
+// ReadPositions reads the columns expiry, type and contracts, and any of
+// account, underlying, strike, side, vol and months. The type is future, call,
+// put or variance; SAV3 and SAV6 are variance futures of that many months.
+// A row that cannot be read is an error, since a margin without it would be wrong.
+func ReadPositions(path string, options Options) (Positions, error) {
+	table, err := readStrictly(path, options,
+		tabular.Field{Name: "account", Kind: tabular.Text, Aliases: "accountid accountcode acct client clientcode portfolio book member"},
+		tabular.Field{Name: "side", Kind: tabular.Text, Aliases: "buysell longshort direction bs"},
+		tabular.Field{Name: "type", Kind: tabular.Text, Aliases: "instrumenttype contracttype optiontype callput cp kind", Required: true},
+		tabular.Field{Name: "contracts", Kind: tabular.Number, Aliases: "position netposition quantity qty lots", Required: true},
+		tabular.Field{Name: "months", Kind: tabular.Number, Aliases: "life"},
+		underlyingField, required(expiryField), strikeField, volField)
+	if err != nil {
+		return Positions{}, err
+	}
+	column := table.Column
+	account, side, kind, contracts, months := column("account"), column("side"), column("type"), column("contracts"), column("months")
+	underlying, expiry, strike, vol := column("underlying"), column("expiry"), column("strike"), column("vol")
+	positions := Positions{Origin: originOf(table, "positions"), Rows: make([]Position, 0, table.Len())}
+	for i := range table.Rows() {
+		p := Position{
+			File: table.Name, Row: table.Row(i), Account: account.Text(i), Underlying: underlying.Text(i), Expiry: expiry.Date(i),
+			Strike: strike.Number(i), Contracts: contracts.Number(i), Vol: vol.Number(i),
+		}
+		if p.Type, p.Months = parsePositionType(kind.Text(i)); p.Months == 0 {
+			p.Months = int(months.Number(i))
+		}
+		direction := tabular.Key(side.Text(i))
+		sold := slices.Contains([]string{"s", "sell", "sold", "short"}, direction)
+		bought := slices.Contains([]string{"b", "buy", "bought", "l", "long"}, direction)
+		switch {
+		case p.Type == "":
+			return Positions{}, table.Errorf(i, "the type is %q; use future, call, put or variance", kind.Text(i))
+		case months.Has(i) && months.Number(i) != float64(p.Months):
+			return Positions{}, table.Errorf(i, "the months are %g; they must be whole, and agree with the type", months.Number(i))
+		case side.Has(i) && !sold && !bought:
+			return Positions{}, table.Errorf(i, "the side is %q; use buy or sell", side.Text(i))
+		case bought && p.Contracts < 0:
+			return Positions{}, table.Errorf(i, "the side is %q but the contracts are %g; make them agree", side.Text(i), p.Contracts)
+		case sold:
+			p.Contracts = -math.Abs(p.Contracts)
+		}
+		positions.Rows = append(positions.Rows, p)
+	}
+	return positions, nil
+}
+
+func parsePositionType(cell string) (kind PositionType, months int) {
+	switch tabular.Key(cell) {
+	case "f", "fut", "future", "futures":
+		return Future, 0
+	case "var", "variance", "variancefuture":
+		return VarianceFuture, 0
+	case "sav3":
+		return VarianceFuture, 3
+	case "sav6":
+		return VarianceFuture, 6
+	}
+	return PositionType(parseType(cell)), 0
+}
+
+// readStrictly reads a table in which every row is needed.
+func readStrictly(path string, options Options, fields ...tabular.Field) (*tabular.Table, error) {
+	table, err := tabular.Read(path, options.tabular(), fields...)
+	if err != nil {
+		return nil, err
+	}
+	if err := table.Strict(); err != nil {
+		return nil, err
+	}
+	return table, table.Empty()
+}
