@@ -14,7 +14,6 @@ import (
 
 	"github.com/skewline/skewline/calibrate/internal/fit"
 	"github.com/skewline/skewline/datasets"
-	"github.com/skewline/skewline/models/termstructure"
 	"github.com/skewline/skewline/surface"
 )
 
@@ -44,6 +43,9 @@ func (j *job) prepare(ctx context.Context) error {
 		if !j.options.KeepOutliers && j.options.Model != Table {
 			c.dropOutliers()
 		}
+	}
+	if j.options.Model != Table {
+		j.dropStrays()
 	}
 	return j.weigh()
 }
@@ -134,33 +136,6 @@ func (j *job) finish(r *Result) *Result {
 	r.Notes = j.notes
 	r.describeTerms()
 	return r
-}
-
-// describeTerms fills in the ATM and forward vols, and fits the term structures.
-func (r *Result) describeTerms() {
-	var before termstructure.Point
-	var fitted []termstructure.Point
-	for i := range r.Slices {
-		s := &r.Slices[i]
-		s.ATMVol, _ = r.Surface.Vol(s.T, 1) // surface.New has tried it
-		point := termstructure.Point{T: s.T, Vol: s.ATMVol}
-		var err error
-		if s.ForwardVol, err = termstructure.ForwardVol(before, point); r.Settings.IgnoreCalendar {
-			s.ForwardVol = math.NaN()
-		} else if err != nil {
-			r.Notes = append(r.Notes, fmt.Sprintf("%s has no forward vol: %v", s.name(), err))
-		}
-		if before = point; s.Status != NotFitted {
-			fitted = append(fitted, point)
-		}
-	}
-	// Either form is left out where the expiries are too few for it.
-	if curve, err := termstructure.Fit(fitted); err == nil {
-		r.TermStructures = append(r.TermStructures, TermStructure{"power", curve, curve.RMSE(fitted)})
-	}
-	if curve, err := termstructure.FitWithLevel(fitted); err == nil {
-		r.TermStructures = append(r.TermStructures, TermStructure{"long-run", curve, curve.RMSE(fitted)})
-	}
 }
 
 func (r *Result) addParameters(expiry datasets.Date, t float64, parameters []fit.Parameter) {

@@ -34,17 +34,17 @@ func (j *job) findForwards() {
 		}
 	}
 	if n := borrowed[fromNeighbours]; n > 0 {
-		j.notef("%d expiries have no strike with both a call and a put quoted, so their forwards come from the other expiries' carry", n)
+		j.notef("expiries with no call and put at one strike: %d; their forwards come from the others' carry", n)
 	}
 	if n := borrowed[fromSpot]; n > 0 {
-		j.notef("%d expiries have no forward of their own, so it is the spot %g carried at the discount rate less a dividend yield of %g%%",
+		j.notef("expiries with no forward of their own: %d; they take the spot %g carried at the discount rate less a dividend yield of %g%%",
 			n, j.spot, 100*j.options.DividendYield)
 	}
 	j.chains = slices.DeleteFunc(j.chains, func(c *chain) bool {
 		if c.Forward > 0 {
 			return false
 		}
-		reason := fmt.Sprintf("%s has no forward: give a forward column, a call and a put at one strike, or --spot and --rate", c.name())
+		reason := fmt.Sprintf("%s has no forward: give forwards in the file, a call and a put at one strike, or --spot and --rate", c.name())
 		j.notes = append(j.notes, reason)
 		for _, r := range c.rows {
 			if r.Used {

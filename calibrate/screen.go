@@ -32,71 +32,32 @@ func (c *chain) keepOutOfTheMoney() {
 	}
 }
 
-// A quote is an outlier when its log vol is further from the line through its
-// neighbours than the sum of these allowances. They are wide, since a true kink
-// or a W-shaped smile must pass.
+// A few quotes far in a wing say nothing of the rest of a smile, and would bend
+// the expiries around them.
 const (
-	outlierNeighbours = 6
-	fewestNeighbours  = 4
-	flatAllowance     = 0.08
-	spreadAllowance   = 2 // times its own half-spread
-	scatterAllowance  = 6 // times the neighbours' own distance from the line
-	slopeAllowance    = 2 // times the line's rise from the nearest neighbour
+	strayQuotes     = 2
+	strayDeviations = 2
 )
 
-// dropOutliers sets aside the quotes that stand far off the smile around them.
-func (c *chain) dropOutliers() {
-	rows := c.used()
-	if len(rows) <= fewestNeighbours {
-		return
-	}
-	points := make([]logPoint, len(rows))
-	for i, r := range rows {
-		points[i] = logPoint{math.Log(r.Moneyness), math.Log(r.Vol)}
-	}
-	var neighbours []logPoint
-	for i, r := range rows {
-		first := max(0, min(i-outlierNeighbours/2, len(rows)-outlierNeighbours-1))
-		last := min(first+outlierNeighbours+1, len(rows))
-		neighbours = append(append(neighbours[:0], points[first:i]...), points[i+1:last]...)
-		expected, allowance := predict(neighbours, points[i].k)
-		if r.twoSided() {
-			allowance += spreadAllowance * math.Log(r.AskVol/r.BidVol) / 2
-		}
-		if math.Abs(points[i].vol-expected) > allowance {
-			r.setAside(Outlier, fmt.Sprintf("its vol is %.2f%% where its neighbours point to %.2f%%", 100*r.Vol, 100*math.Exp(expected)))
+// dropStrays sets aside the expiries that have only such quotes, unless that is all there is.
+func (j *job) dropStrays() {
+	var strays []*row
+	sound := false
+	for _, c := range j.chains {
+		rows := c.used()
+		if len(rows) > strayQuotes || slices.ContainsFunc(rows, func(r *row) bool {
+			return math.Abs(math.Log(r.Moneyness)) < strayDeviations*r.Vol*math.Sqrt(r.T)
+		}) {
+			sound = true
+		} else {
+			strays = append(strays, rows...)
 		}
 	}
-}
-
-type logPoint struct{ k, vol float64 }
-
-// predict reads Siegel's repeated-median line through the points at k, and says
-// how far from that a sound quote may be. Two bad points in six do not move it.
-func predict(points []logPoint, k float64) (expected, allowance float64) {
-	var inner, outer [outlierNeighbours]float64
-	slopes := outer[:0]
-	for _, p := range points {
-		chords := inner[:0]
-		for _, q := range points {
-			if math.Abs(q.k-p.k) > sameStrike {
-				chords = append(chords, (q.vol-p.vol)/(q.k-p.k))
-			}
-		}
-		if len(chords) > 0 {
-			slopes = append(slopes, median(chords))
+	for _, r := range strays {
+		if sound {
+			r.setAside(ExpiryNotFitted, "its expiry has too few quotes, and too far from the money")
 		}
 	}
-	slope := median(slopes)
-	levels, nearest := inner[:len(points)], math.Inf(1)
-	for i, p := range points {
-		levels[i], nearest = p.vol+slope*(k-p.k), min(nearest, math.Abs(k-p.k))
-	}
-	expected = median(levels)
-	for i := range levels {
-		levels[i] = math.Abs(levels[i] - expected)
-	}
-	return expected, flatAllowance + scatterAllowance*median(levels) + slopeAllowance*math.Abs(slope)*nearest
 }
 
 // noteFallingVariance tells where the quotes' own total variance at the money

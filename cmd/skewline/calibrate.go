@@ -86,6 +86,6 @@ func (a *app) noteRun(result *calibrate.Result) {
 		a.notef("rows left out: %s; `skewline show RUN left-out` lists them", strings.Join(counts, ", "))
 	}
 	if n := len(result.Audit.Breaches); n > 0 {
-		a.notef("the surface has arbitrage in %d places; `skewline check RUN` lists them", n)
+		a.notef("arbitrage breaches in the surface: %d; `skewline check RUN` lists them", n)
 	}
 }

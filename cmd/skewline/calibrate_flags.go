@@ -14,6 +14,7 @@ type quoteFlags struct {
 	options    calibrate.Options
 	rate, beta float64
 	zeroCurve  string
+	finishTape func() error
 }
 
 func addQuoteFlags(command *cobra.Command) *quoteFlags {
@@ -41,6 +42,7 @@ func addFitFlags(command *cobra.Command) *quoteFlags {
 	flags.BoolVar(&o.PinATM, "pin-atm", false, "sabr: pass through the market's ATM vol")
 	flags.BoolVar(&o.EquityLimits, "equity-limits", false, "dvf: keep the coefficients' signs of an equity index")
 	flags.BoolVar(&o.RawSVI, "raw-svi", false, "svi: keep the five-parameter formula beyond the quotes, with no tails")
+	f.finishTape = addTapeFlags(command, o)
 	return f
 }
 
@@ -51,6 +53,11 @@ func (f *quoteFlags) addModelFlag() {
 
 // settings returns the options that the flags give, for input that implies the given market.
 func (f *quoteFlags) settings(a *app, implied string) (calibrate.Options, error) {
+	if f.finishTape != nil {
+		if err := f.finishTape(); err != nil {
+			return f.options, err
+		}
+	}
 	options := f.options
 	options.Rate, options.Beta = ifGiven(f.command, "rate", f.rate), ifGiven(f.command, "beta", f.beta)
 	market, err := a.market(implied)
