@@ -1,0 +1,202 @@
+package calibrate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/models/fx"
+)
+
+const (
+	// requoteTolerance is the miss in a market strangle, in vol, at which the pillars are left alone.
+	requoteTolerance = 1e-6
+	// quotedPrecision is the miss in vol within which a quote counts as met.
+	quotedPrecision = 1e-4
+	maxRefits       = 8
+)
+
+// Requote sets one currency quote beside its value on the fitted surface.
+type Requote struct {
+	T      float64 `json:"t"`
+	Quote  string  `json:"quote"` // such as "25-delta risk reversal"
+	Quoted float64 `json:"quoted" unit:"points"`
+	Fitted float64 `json:"fitted" unit:"points"`
+	Miss   float64 `json:"miss" unit:"points"`
+}
+
+// Currency fits a surface to one pair's at-the-money, risk-reversal and butterfly quotes, and reads those
+// quotes back off it. Each tenor becomes three or five vols at strikes, which are the result's Quotes. The
+// VannaVolga model passes through them all, and is Auto's first choice. Any other is fitted to them, and since a market
+// strangle fixes those vols only together with a smile, they are then adjusted to suit that model's.
+func Currency(ctx context.Context, quotes datasets.FXQuotes, options Options, currency CurrencyOptions) (*Result, []Requote, error) {
+	if err := cmp.Or(options.Validate(), currency.Validate()); err != nil {
+		return nil, nil, err
+	}
+	if len(quotes.Rows) == 0 {
+		return nil, nil, errors.New("the input has no rows")
+	}
+	c := &currencyJob{options: options, currency: currency}
+	for _, in := range quotes.Rows {
+		c.tenors = append(c.tenors, tenor{in: in, status: Used})
+	}
+	if err := c.choose(); err != nil {
+		return nil, nil, err
+	}
+	c.findPillars()
+	if !slices.ContainsFunc(c.tenors, func(t tenor) bool { return t.status == Used }) {
+		t := c.tenors[slices.IndexFunc(c.tenors, func(t tenor) bool { return t.status == Invalid })]
+		return nil, nil, fmt.Errorf("no tenor can be used; %s row %d: %s", cmp.Or(t.in.File, "input"), t.in.Row, t.reason)
+	}
+	c.options.Rows, c.options.KeepOutliers = AsQuotes, true
+	fit := c.fit
+	if cmp.Or(options.Model, Auto) == Auto {
+		fit = c.fitAuto
+	}
+	result, requotes, err := fit(ctx, quotes.Origin)
+	if err != nil {
+		return nil, nil, err
+	}
+	c.annotate(result, requotes)
+	return result, requotes, nil
+}
+
+// fitAuto prefers vanna-volga, unless it holds an arbitrage that SABR avoids while meeting the quotes too.
+func (c *currencyJob) fitAuto(ctx context.Context, origin datasets.Origin) (*Result, []Requote, error) {
+	c.options.Model = VannaVolga
+	result, requotes, err := c.fit(ctx, origin)
+	if err != nil {
+		return nil, nil, err
+	}
+	result.Reason = "it passes through every at-the-money, risk-reversal and butterfly quote"
+	if len(result.Audit.Breaches) == 0 {
+		return result, requotes, nil
+	}
+	c.options.Model, c.options.Beta = SABR, cmp.Or(c.options.Beta, new(1.0))
+	other, others, err := c.fit(ctx, origin)
+	if err == nil && len(other.Audit.Breaches) == 0 && worstRequote(others) < quotedPrecision {
+		other.Reason = "it meets every quote, and avoids an arbitrage that the vanna-volga surface holds"
+		return other, others, nil
+	}
+	return result, requotes, ctx.Err()
+}
+
+// worstRequote is the greatest miss, or NaN if a quote could not be read back.
+func worstRequote(requotes []Requote) (worst float64) {
+	for _, r := range requotes {
+		worst = max(worst, math.Abs(r.Miss))
+	}
+	return worst
+}
+
+// fit refits for as long as moving the pillars brings the market strangles nearer, and returns the best.
+func (c *currencyJob) fit(ctx context.Context, origin datasets.Origin) (best *Result, requotes []Requote, err error) {
+	least := math.Inf(1)
+	for range maxRefits {
+		result, err := Surface(ctx, c.pillarQuotes(origin), c.options)
+		if err != nil && (best == nil || ctx.Err() != nil) {
+			return nil, nil, err
+		} else if err != nil {
+			break
+		}
+		var rows []Requote
+		var worst float64
+		for t := range c.live {
+			read := t.readOff(result)
+			rows, worst = append(rows, t.requotes(read)...), max(worst, t.movePillars(read))
+		}
+		if worst >= least {
+			break
+		}
+		if best, requotes, least = result, rows, worst; worst < requoteTolerance {
+			break
+		}
+	}
+	return best, requotes, nil
+}
+
+func (c *currencyJob) pillarQuotes(origin datasets.Origin) datasets.Quotes {
+	quotes := datasets.Quotes{Origin: origin, Market: "fx"}
+	for t := range c.live {
+		for _, p := range t.pillars {
+			q := t.identity()
+			f := t.quote.Forward
+			q.T, q.Strike, q.Vol, q.Forward, q.Discount = f.T, p.Strike, p.Vol, f.Price, f.DomesticDiscount
+			quotes.Rows = append(quotes.Rows, q)
+		}
+	}
+	return quotes
+}
+
+func (t *tenor) identity() datasets.Quote {
+	in := t.in
+	return datasets.Quote{File: in.File, Row: in.Row, Date: in.Date, Underlying: in.Pair, Expiry: in.Expiry, T: in.T, Spot: in.Spot}
+}
+
+// readOff returns the tenor's quote as the surface has it, with NaN where the surface has no such delta.
+func (t *tenor) readOff(result *Result) fx.Quote {
+	f := t.quote.Forward
+	read, err := t.quote.ReadOff(func(strike float64) float64 {
+		vol, _ := result.Surface.Vol(f.T, strike/f.Price) // NaN tells of a failure
+		return vol
+	})
+	if err != nil {
+		none := math.NaN()
+		return fx.Quote{ATM: none, Wings: slices.Repeat([]fx.Wing{{RiskReversal: none, Butterfly: none}}, len(t.quote.Wings))}
+	}
+	return read
+}
+
+func (t *tenor) requotes(read fx.Quote) (rows []Requote) {
+	add := func(name string, quoted, fitted float64) {
+		rows = append(rows, Requote{t.quote.Forward.T, name, quoted, fitted, fitted - quoted})
+	}
+	add("at the money", t.quote.ATM, read.ATM)
+	for i, wing := range t.quote.Wings {
+		kind := "smile"
+		if wing.MarketStrangle {
+			kind = "market"
+		}
+		add(fmt.Sprintf("%.4g-delta risk reversal", 100*wing.Delta), wing.RiskReversal, read.Wings[i].RiskReversal)
+		add(fmt.Sprintf("%.4g-delta %s strangle", 100*wing.Delta, kind), wing.Butterfly, read.Wings[i].Butterfly)
+	}
+	return rows
+}
+
+// movePillars shifts each smile butterfly by the miss in its market strangle, and returns the greatest miss.
+func (t *tenor) movePillars(read fx.Quote) (worst float64) {
+	butterflies := t.quote.Butterflies()
+	for i, wing := range t.quote.Wings {
+		if miss := read.Wings[i].Butterfly - wing.Butterfly; wing.MarketStrangle && !math.IsNaN(miss) {
+			call := t.pillars[slices.IndexFunc(t.pillars, func(p fx.Pillar) bool { return p.Delta == wing.Delta })]
+			butterflies[i] = call.Vol - wing.RiskReversal/2 - t.quote.ATM - miss
+			worst = max(worst, math.Abs(miss))
+		}
+	}
+	if pillars, err := t.quote.PillarsAt(butterflies); err == nil && worst > 0 {
+		t.pillars = pillars
+	}
+	return worst
+}
+
+// annotate adds the notes, and a row for each tenor that was left out.
+func (c *currencyJob) annotate(result *Result, requotes []Requote) {
+	for _, t := range c.tenors {
+		if t.status != Used {
+			q := newQuote(t.identity())
+			q.setAside(t.status, t.reason)
+			result.Quotes = append(result.Quotes, q)
+		}
+	}
+	slices.SortStableFunc(result.Quotes, func(a, b Quote) int { return cmp.Or(cmp.Compare(a.File, b.File), a.Row-b.Row) })
+	if worst := worstRequote(requotes); math.IsNaN(worst) {
+		c.noteOnce("some quotes cannot be read back, since no strike on the surface has their deltas")
+	} else {
+		c.noteOnce("the surface gives the at-the-money, risk-reversal and butterfly quotes back within %.4f points", 100*worst)
+	}
+	result.Notes = append(result.Notes, c.notes...)
+}
