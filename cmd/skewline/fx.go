@@ -1,0 +1,221 @@
+package main
+
+import (
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/models/black"
+	"github.com/skewline/skewline/models/fx"
+)
+
+func init() { register(newFXCommand) }
+
+func newFXCommand(a *app) *cobra.Command {
+	command := &cobra.Command{
+		Use:     "fx",
+		Short:   "Currency futures, their hedges, and strikes from deltas",
+		Example: "  skewline fx future --spot 7.6405 --rate 7% --foreign-rate 0.5% --date 2010-06-02 --expiry 2010-09-13",
+	}
+	command.AddCommand(newFXFutureCommand(a), newFXHedgeCommand(a), newFXStrikeCommand(a), newFXDeltaCommand(a))
+	return command
+}
+
+const (
+	compoundingUsage     = "how the rates compound: continuous, simple or annual (default continuous)"
+	deltaConventionUsage = "spot, forward, spot-adjusted or forward-adjusted; adjusted is for a premium paid in the foreign currency"
+)
+
+// fxFlags describe a currency pair and one contract's dates.
+type fxFlags struct {
+	market               fx.Market
+	date, expiry         datasets.Date
+	spotLag, deliveryLag uint8
+}
+
+func addFXFlags(command *cobra.Command) *fxFlags {
+	f, flags := &fxFlags{}, command.Flags()
+	flags.Float64Var(&f.market.Spot, "spot", 0, "price of one foreign unit in the domestic currency")
+	rateFlag(command, &f.market.DomesticRate, "rate", "domestic interest rate")
+	rateFlag(command, &f.market.ForeignRate, "foreign-rate", "foreign interest rate")
+	wordFlag(command, &f.market.Compounding, "compounding", compoundingUsage)
+	dateFlag(command, &f.date, "date", "valuation date")
+	dateFlag(command, &f.expiry, "expiry", "expiry date")
+	flags.Uint8Var(&f.spotLag, "spot-lag", 0, "trading `days` until the spot date")
+	flags.Uint8Var(&f.deliveryLag, "delivery-lag", 0, "trading `days` from expiry to delivery")
+	require(command, "spot", "rate", "foreign-rate", "date", "expiry")
+	return f
+}
+
+func (f *fxFlags) term(a *app) (fx.Term, error) {
+	market, err := a.market("fx")
+	if err != nil {
+		return fx.Term{}, err
+	}
+	lag := func(from datasets.Date, days uint8) float64 {
+		to := from
+		for range days {
+			to = market.Calendar.Next(to)
+		}
+		return to.YearsSince(from)
+	}
+	if _, err := f.market.Compounding.ContinuousRate(0, 0); err != nil {
+		return fx.Term{}, usageError{err}
+	}
+	return fx.Term{T: f.expiry.YearsSince(f.date), SpotLag: lag(f.date, f.spotLag), DeliveryLag: lag(f.expiry, f.deliveryLag)}, nil
+}
+
+func newFXFutureCommand(a *app) *cobra.Command {
+	var costs fx.Costs
+	command := &cobra.Command{
+		Use:   "future",
+		Short: "Value a currency future by its cost of carry, with its risks",
+		Long: `Value a currency future by its cost of carry. Bid and ask are where a market maker who hedges in the
+spot market breaks even. The risks are for one foreign unit: theta per year, and rho per unit of rate (1 is 100%).`,
+		Example: "  skewline fx future --spot 7.6405 --rate 7% --foreign-rate 0.5% --date 2010-06-02 --expiry 2010-09-13",
+		Args:    cobra.NoArgs,
+	}
+	flags := addFXFlags(command)
+	rateFlag(command, &costs.Brokerage, "brokerage", "cost of trading the spot, as a share of it")
+	rateFlag(command, &costs.Borrow, "borrow", "yearly fee for being short of the spot")
+	command.RunE = func(*cobra.Command, []string) error {
+		term, err := flags.term(a)
+		if err != nil {
+			return err
+		}
+		future, err := flags.market.Future(term, costs)
+		if err != nil {
+			return err
+		}
+		return a.printRecord(future)
+	}
+	return command
+}
+
+func newFXHedgeCommand(a *app) *cobra.Command {
+	var hedge fx.Hedge
+	command := &cobra.Command{
+		Use:     "hedge",
+		Short:   "Find the effective exchange rate of an amount hedged with futures",
+		Example: "  skewline fx hedge --amount 10000 --contract-size 1000 --entry-future 7.8313 --exit-future 7.3922 --exit-spot 7.3645",
+		Args:    cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			outcome, err := hedge.Outcome()
+			if err != nil {
+				return err
+			}
+			return a.printRecord(outcome)
+		},
+	}
+	flags := command.Flags()
+	flags.Float64Var(&hedge.Amount, "amount", 0, "foreign units to be received, or if negative, paid")
+	flags.Float64Var(&hedge.ContractSize, "contract-size", 0, "foreign units in a contract (default: cover the amount exactly)")
+	flags.Float64Var(&hedge.EntryFuture, "entry-future", 0, "futures price when the hedge is put on")
+	flags.Float64Var(&hedge.ExitFuture, "exit-future", 0, "futures price when it is lifted")
+	flags.Float64Var(&hedge.ExitSpot, "exit-spot", 0, "spot at which the amount is then converted")
+	require(command, "amount", "entry-future", "exit-future", "exit-spot")
+	return command
+}
+
+// deltaFlags add what turns a strike into a delta and back.
+type deltaFlags struct {
+	*fxFlags
+	vol        float64
+	convention fx.DeltaConvention
+}
+
+func addDeltaFlags(command *cobra.Command) *deltaFlags {
+	f := &deltaFlags{fxFlags: addFXFlags(command), convention: fx.SpotDelta}
+	volFlag(command, &f.vol, "vol", "the option's vol")
+	wordFlag(command, &f.convention, "delta-convention", deltaConventionUsage)
+	require(command, "vol")
+	return f
+}
+
+func (f *deltaFlags) forward(a *app, atm fx.ATMConvention) (fx.Forward, error) {
+	if err := (calibrate.CurrencyOptions{Deltas: f.convention, ATMAt: atm}).Validate(); err != nil {
+		return fx.Forward{}, usageError{err}
+	}
+	term, err := f.term(a)
+	if err != nil {
+		return fx.Forward{}, err
+	}
+	return f.market.Forward(term)
+}
+
+// printOption prints an option with its delta.
+func (f *deltaFlags) printOption(a *app, forward fx.Forward, kind black.Type, strike float64) error {
+	delta, err := forward.Delta(f.convention, kind, strike, f.vol)
+	if err != nil {
+		return err
+	}
+	return a.printRecord(struct {
+		Type       string  `json:"type"`
+		Strike     float64 `json:"strike"`
+		Delta      float64 `json:"delta"`
+		Convention string  `json:"delta_convention"`
+		Forward    float64 `json:"forward"`
+		Premium    float64 `json:"premium"`
+	}{kind.String(), strike, delta, string(f.convention), forward.Price, forward.Option(kind, strike).Price(f.vol)})
+}
+
+func newFXStrikeCommand(a *app) *cobra.Command {
+	var delta float64
+	var atm fx.ATMConvention
+	command := &cobra.Command{
+		Use:   "strike",
+		Short: "Find the strike that has a delta, or the at-the-money strike",
+		Example: `  skewline fx strike --delta 25% --vol 15% --spot 7.0428 --rate 6% --foreign-rate 2% --date 2011-02-04 --expiry 2011-03-14
+  skewline fx strike --atm-convention delta-neutral --vol 15% --spot 7.0428 --rate 6% --foreign-rate 2% --date 2011-02-04 --expiry 2011-03-14`,
+		Args: cobra.NoArgs,
+	}
+	flags := addDeltaFlags(command)
+	volFlag(command, &delta, "delta", "positive for a call and negative for a put")
+	wordFlag(command, &atm, "atm-convention", "in place of --delta: delta-neutral, forward or spot")
+	command.MarkFlagsOneRequired("delta", "atm-convention")
+	command.MarkFlagsMutuallyExclusive("delta", "atm-convention")
+	command.RunE = func(*cobra.Command, []string) error {
+		forward, err := flags.forward(a, atm)
+		if err != nil {
+			return err
+		}
+		strike, err := forward.ATMStrike(atm, flags.convention, flags.vol)
+		if command.Flags().Changed("delta") {
+			strike, err = forward.Strike(flags.convention, delta, flags.vol)
+		}
+		if err != nil {
+			return err
+		}
+		return flags.printOption(a, forward, black.Type(math.Copysign(1, delta)), strike)
+	}
+	return command
+}
+
+func newFXDeltaCommand(a *app) *cobra.Command {
+	var kind string
+	var strike float64
+	command := &cobra.Command{
+		Use:     "delta",
+		Short:   "Find an option's delta under a currency market's convention",
+		Example: "  skewline fx delta --type put --strike 6.85 --delta-convention spot-adjusted --vol 15% --spot 7.0428 --rate 6% --foreign-rate 2% --date 2011-02-04 --expiry 2011-03-14",
+		Args:    cobra.NoArgs,
+	}
+	flags := addDeltaFlags(command)
+	wordFlag(command, &kind, "type", "call or put")
+	command.Flags().Float64Var(&strike, "strike", 0, "the option's strike")
+	require(command, "type", "strike")
+	command.RunE = func(*cobra.Command, []string) error {
+		side, known := map[string]black.Type{"call": black.Call, "put": black.Put}[kind]
+		if !known {
+			return usagef("there is no type %q; choose call or put", kind)
+		}
+		forward, err := flags.forward(a, "")
+		if err != nil {
+			return err
+		}
+		return flags.printOption(a, forward, side, strike)
+	}
+	return command
+}
