@@ -1,11 +1,9 @@
 package history
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,7 +11,6 @@ import (
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/internal/daywork"
 	"github.com/skewline/skewline/internal/hive"
-	"github.com/skewline/skewline/surface"
 )
 
 // Dataset reads a folder that Build wrote. It needs no lock, and sees the days
@@ -102,19 +99,16 @@ func (s Series) Synthetic() bool {
 	return slices.ContainsFunc(s.Days, func(d Day) bool { return d.Synthetic })
 }
 
-// Surface opens a fitted day's surface.
-func (s Series) Surface(date datasets.Date) (*surface.Surface, error) {
-	path := s.path(daywork.Runs, date, daywork.SurfaceFile)
-	content, err := os.ReadFile(path)
-	if err != nil {
-		return nil, fmt.Errorf("%s has no surface for %s on %s: %w", s.dir, s.Underlying, date, err)
-	}
-	var restored surface.Surface
-	if err := json.Unmarshal(content, &restored); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return &restored, nil
+// Between returns the series from one date to another. A zero date sets no limit.
+func (s Series) Between(from, to datasets.Date) Series {
+	outside := func(d Day) bool { return d.Date < from || !to.IsZero() && d.Date > to }
+	s.Days = slices.DeleteFunc(slices.Clone(s.Days), outside)
+	s.PassedOver = slices.DeleteFunc(slices.Clone(s.PassedOver), outside)
+	return s
 }
+
+// follows reports whether the ith day is the session after the one before it.
+func (s Series) follows(i int) bool { return i > 0 && s.Days[i].PreviousSession == s.Days[i-1].Date }
 
 func (s Series) path(table string, date datasets.Date, file string) string {
 	return filepath.Join(s.dir, filepath.FromSlash(hive.Key{Underlying: s.Underlying, Date: date}.Path(table, file)))

@@ -1,0 +1,76 @@
+package daywork
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"hash"
+	"math"
+	"reflect"
+	"slices"
+)
+
+// digest sums up what one file holds for one day, however it was cut in pieces.
+// Line numbers are left out, so that rows added for one day change no other.
+type digest struct {
+	rows          hash.Hash
+	read, skipped int
+	market        string
+	synthetic     bool
+}
+
+func (d *digest) add(p Piece) {
+	if d.rows == nil {
+		d.rows = sha256.New()
+	}
+	var encoded []byte
+	for _, q := range p.Quotes.Rows {
+		q.Row = 0
+		encoded = appendFields(encoded[:0], reflect.ValueOf(&q).Elem())
+		d.rows.Write(encoded)
+	}
+	d.read, d.skipped = d.read+len(p.Quotes.Rows), d.skipped+len(p.Quotes.Skipped)
+	d.market, d.synthetic = p.Quotes.Market, p.Quotes.Synthetic
+}
+
+func (d *digest) sum() string {
+	return hashOf(fmt.Appendf(d.rows.Sum(nil), "%d %s %t", d.skipped, d.market, d.synthetic))
+}
+
+// appendFields goes by reflection so that a field added to Quote counts too.
+func appendFields(b []byte, record reflect.Value) []byte {
+	for i := range record.NumField() {
+		switch field := record.Field(i); {
+		case field.CanFloat():
+			b = binary.LittleEndian.AppendUint64(b, math.Float64bits(field.Float()))
+		case field.CanInt():
+			b = binary.AppendVarint(b, field.Int())
+		case field.Kind() == reflect.String:
+			b = append(append(b, field.String()...), 0)
+		default:
+			b = fmt.Append(b, field.Interface())
+		}
+	}
+	return b
+}
+
+func hashOf(content []byte) string {
+	sum := sha256.Sum256(content)
+	return hex.EncodeToString(sum[:])
+}
+
+// Fingerprint identifies a day's settings and the digests of its rows in each
+// file. A day is fitted again only when it changes.
+func (s Settings) Fingerprint(digests []string) (string, error) {
+	var discounts []float64
+	if s.Fit.ZeroCurve != nil {
+		for _, days := range append(tenorDays(), 3*daysPerYear, 5*daysPerYear, 10*daysPerYear) {
+			discounts = append(discounts, s.Fit.ZeroCurve.Discount(float64(days)/daysPerYear))
+		}
+	}
+	s.Fit.Underlying, s.Fit.Date = "", 0 // the day's key decides them
+	content, err := json.Marshal([]any{s.Fit, discounts, slices.Sorted(slices.Values(digests))})
+	return hashOf(content), err
+}

@@ -1,0 +1,135 @@
+package daywork
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/hive"
+)
+
+// unnamed is the underlying of rows that name none.
+const unnamed = "unnamed"
+
+// Settings are all that decides a day's rows, beside its quotes.
+type Settings struct {
+	Read datasets.Options `json:"read"`
+	// Fit.Underlying keeps one underlying, and names rows that have none.
+	// Fit.Date is not used.
+	Fit calibrate.Options `json:"fit"`
+}
+
+// Piece is some of the rows that one file holds for one day.
+type Piece struct {
+	hive.Key
+	Input    string // the file's name in the inputs table
+	Sequence int    // its place among that file's pieces
+	Quotes   datasets.Quotes
+}
+
+// Split reads a file and hands over its pieces, a batch of rows at a time.
+// A row that cannot be read, or has no date, goes with the row before it.
+func Split(ctx context.Context, input Input, settings Settings, emit func(Piece) error) error {
+	s := splitter{input: input, settings: settings}
+	err := datasets.ScanQuotes(ctx, input.Path, settings.Read, func(batch datasets.Quotes) error {
+		pieces, err := s.cut(batch)
+		for i := 0; i < len(pieces) && err == nil; i++ {
+			err = emit(*pieces[i])
+		}
+		return err
+	})
+	switch {
+	case err != nil || !s.last.Date.IsZero():
+		return err
+	case len(s.strays) > 0:
+		return fmt.Errorf("%s row %d: %s", filepath.Base(input.Path), s.strays[0].Row, s.strays[0].Reason)
+	}
+	return errors.New(filepath.Base(input.Path) + " has no rows")
+}
+
+type splitter struct {
+	input    Input
+	settings Settings
+	sequence int
+	last     hive.Key           // of the latest row that had one
+	strays   []datasets.Skipped // still waiting for a day
+}
+
+func (s *splitter) cut(batch datasets.Quotes) ([]*Piece, error) {
+	market, err := s.settings.market(batch.Market)
+	if err != nil {
+		return nil, err
+	}
+	pieces := map[hive.Key]*Piece{}
+	piece := func() *datasets.Quotes {
+		if pieces[s.last] == nil {
+			empty := batch
+			empty.Rows, empty.Skipped = nil, nil
+			pieces[s.last] = &Piece{Key: s.last, Input: s.input.Name, Sequence: s.sequence, Quotes: empty}
+		}
+		return &pieces[s.last].Quotes
+	}
+	placeStrays := func() {
+		if len(s.strays) > 0 && !s.last.Date.IsZero() {
+			piece().Skipped, s.strays = append(piece().Skipped, s.strays...), nil
+		}
+	}
+	skipped, keys := batch.Skipped, map[stamp]hive.Key{}
+	for _, q := range batch.Rows {
+		for ; len(skipped) > 0 && skipped[0].Row <= q.Row; skipped = skipped[1:] {
+			s.strays = append(s.strays, skipped[0])
+		}
+		placeStrays()
+		at := stamp{q.Underlying, q.Date, q.Time}
+		key, known := keys[at]
+		if !known {
+			key = s.settings.keyOf(at, market)
+			if err := key.Validate(); err != nil {
+				s.strays = append(s.strays, datasets.Skipped{File: q.File, Row: q.Row, Reason: err.Error()})
+				continue
+			}
+			keys[at] = key
+		}
+		s.last = key
+		piece().Rows = append(piece().Rows, q)
+	}
+	s.strays = append(s.strays, skipped...)
+	placeStrays()
+	s.sequence++
+	wanted := s.settings.Fit.Underlying
+	maps.DeleteFunc(pieces, func(key hive.Key, _ *Piece) bool { return wanted != "" && !strings.EqualFold(key.Underlying, wanted) })
+	return slices.SortedFunc(maps.Values(pieces), func(a, b *Piece) int { return a.Compare(b.Key) }), nil
+}
+
+func (s Settings) market(implied string) (datasets.Market, error) {
+	if s.Fit.Market != nil {
+		return *s.Fit.Market, nil
+	}
+	return datasets.LookupMarket(implied)
+}
+
+type stamp struct {
+	underlying string
+	date       datasets.Date
+	time       time.Duration
+}
+
+// keyOf files a row under the day on which it was live. A time stamp on a
+// weekend or before the open marks a download of the last close. A holiday's
+// rows, and a bare weekend date's, are stale, and keep their date.
+func (s Settings) keyOf(at stamp, market datasets.Market) hive.Key {
+	key := hive.Key{Underlying: cmp.Or(at.underlying, s.Fit.Underlying, unnamed), Date: at.date}
+	weekend := at.date.Weekday() == time.Saturday || at.date.Weekday() == time.Sunday
+	if at.time != 0 && (weekend || market.Calendar.IsTradingDay(at.date)) {
+		key.Date, _ = market.Valuation(at.date, at.time)
+	}
+	return key
+}
