@@ -6,7 +6,6 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
-	"sync"
 
 	"github.com/skewline/skewline/calibrate"
 	"github.com/skewline/skewline/datasets"
@@ -33,12 +32,6 @@ type Options struct {
 	Progress func(Progress)
 	// Finish, if set, runs after the last day while the dataset is still locked.
 	Finish func(*Dataset) error
-}
-
-// Progress tells how far one stage of a Build has come.
-type Progress struct {
-	Stage       string // "reading" counts files, and "fitting" days
-	Done, Total int
 }
 
 // Outcome counts the days of the inputs, whether this run wrote them or an earlier one.
@@ -119,32 +112,11 @@ type task struct {
 	status, reason string
 }
 
-// stage runs n pieces of work on all cores, and reports their progress.
-func (b *builder) stage(ctx context.Context, name string, n int, work func(i int) error) error {
-	var turn sync.Mutex
-	done := -1
-	step := func() {
-		turn.Lock()
-		defer turn.Unlock()
-		if done++; b.Progress != nil && n > 0 {
-			b.Progress(Progress{name, done, n})
-		}
-	}
-	step()
-	return parallel.For(ctx, n, func(i int) error {
-		err := work(i)
-		if err == nil {
-			step()
-		}
-		return err
-	})
-}
-
 // survey finds which days the inputs hold. Any file may hold rows of any day,
 // so no day is fitted until all have been read.
 func (b *builder) survey(ctx context.Context, inputs []daywork.Input, outcome *Outcome) ([]*task, error) {
 	entries := make([][]daywork.Entry, len(inputs))
-	err := b.stage(ctx, "reading", len(inputs), func(i int) (err error) {
+	err := stage(ctx, b.Progress, "reading", len(inputs), func(i int) (err error) {
 		var known []daywork.Entry
 		if !b.Force { // entries that are absent or damaged are made again
 			known, _ = datasets.ReadParquet[daywork.Entry](filepath.Join(string(b.folder), daywork.EntriesName(inputs[i])))
@@ -195,7 +167,7 @@ func (b *builder) fit(ctx context.Context, tasks []*task) error {
 			file.want(t.Key)
 		}
 	}
-	return b.stage(ctx, "fitting", len(pending), func(i int) error { return b.do(ctx, pending[i]) })
+	return stage(ctx, b.Progress, "fitting", len(pending), func(i int) error { return b.do(ctx, pending[i]) })
 }
 
 func (b *builder) do(ctx context.Context, t *task) error {
