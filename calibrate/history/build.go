@@ -2,6 +2,7 @@ package history
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -24,6 +25,12 @@ type Options struct {
 	// Fit applies to each day. Its Underlying keeps only that one, and names rows
 	// that have none. Its Date is not used.
 	Fit calibrate.Options
+	// Markets stand in for the presets that the files' layouts imply, by name.
+	// Fit.Market, if set, holds for every file instead.
+	Markets map[string]datasets.Market
+	// ZeroCurve gives each day the latest of its curves that is not after it.
+	// Fit.ZeroCurve, which has no dates, must be nil.
+	ZeroCurve datasets.ZeroCurve
 	// From and To, if set, are the first and the last day to fit.
 	From, To datasets.Date
 	// Force fits days again although nothing about them has changed.
@@ -34,6 +41,17 @@ type Options struct {
 	Finish func(*Dataset) error
 }
 
+// Validate returns an error for a setting that no input could make right.
+func (o Options) Validate() error {
+	switch {
+	case !o.To.IsZero() && o.To < o.From:
+		return fmt.Errorf("the first day, %s, is after the last, %s", o.From, o.To)
+	case o.Fit.ZeroCurve != nil:
+		return errors.New("a history takes its zero curves from Options.ZeroCurve, not from Fit.ZeroCurve")
+	}
+	return errors.Join(o.Read.Validate(), o.Fit.Validate())
+}
+
 // Outcome counts the days of the inputs, whether this run wrote them or an earlier one.
 type Outcome struct {
 	Days      int `json:"days"`      // fitted
@@ -42,8 +60,9 @@ type Outcome struct {
 	Written   int `json:"written"`   // of the fitted days, those that were new or changed
 	Unchanged int `json:"unchanged"` // and the others
 
-	Problems []Problem `json:"problems"`
-	Ignored  []string  `json:"ignored"` // files that were not taken for quotes
+	Synthetic bool      `json:"synthetic"` // some of the quotes were generated
+	Problems  []Problem `json:"problems"`
+	Ignored   []string  `json:"ignored"` // files that were not taken for quotes
 }
 
 // Problem is a day or a file that was passed over.
@@ -63,22 +82,24 @@ type Problem struct {
 // recorded in the Outcome and in the dataset, and is no error. After an error,
 // or after the process is killed, the same call carries on where it stopped.
 func Build(ctx context.Context, paths []string, dir string, options Options) (Outcome, error) {
-	if err := options.Fit.Validate(); err != nil {
+	if err := options.Validate(); err != nil {
 		return Outcome{}, err
-	}
-	if !options.To.IsZero() && options.To < options.From {
-		return Outcome{}, fmt.Errorf("the first day, %s, is after the last, %s", options.From, options.To)
 	}
 	inputs, ignored, err := daywork.Find(paths)
 	if err != nil {
 		return Outcome{}, err
 	}
-	b := &builder{Options: options, folder: hive.Folder(dir), settings: daywork.Settings{Read: options.Read, Fit: options.Fit}}
+	b := &builder{Options: options, folder: hive.Folder(dir), settings: daywork.Settings{
+		Read: options.Read, Fit: options.Fit, Markets: options.Markets, Rates: options.ZeroCurve.Rows,
+	}}
 	unlock, err := b.folder.Lock()
 	if err != nil {
 		return Outcome{}, err
 	}
 	defer unlock()
+	if err := b.settings.Save(b.folder); err != nil {
+		return Outcome{}, err
+	}
 	outcome := Outcome{Ignored: ignored}
 	tasks, err := b.survey(ctx, inputs, &outcome)
 	if err == nil {
@@ -108,8 +129,8 @@ type task struct {
 	sources []*source
 	digests []string
 
-	current        bool // the dataset had it already
-	status, reason string
+	current bool // the dataset had it already
+	daywork.Verdict
 }
 
 // survey finds which days the inputs hold. Any file may hold rows of any day,
@@ -152,9 +173,9 @@ func (b *builder) survey(ctx context.Context, inputs []daywork.Input, outcome *O
 func (b *builder) fit(ctx context.Context, tasks []*task) error {
 	err := parallel.For(ctx, len(tasks), func(i int) error {
 		t := tasks[i]
-		fingerprint, err := b.settings.Fingerprint(t.digests)
+		fingerprint, err := b.settings.Fingerprint(t.Date, t.digests)
 		if record, ok := daywork.Current(b.folder, t.Key, fingerprint); ok && !b.Force {
-			t.current, t.status, t.reason = true, record.Status, record.Reason
+			t.current, t.Verdict = true, record.Verdict
 		}
 		return err
 	})
@@ -184,22 +205,23 @@ func (b *builder) do(ctx context.Context, t *task) error {
 		return err
 	}
 	record, err := day.Do(ctx, b.folder)
-	t.status, t.reason = record.Status, record.Reason
+	t.Verdict = record.Verdict
 	return err
 }
 
 func (o *Outcome) count(t *task) {
+	o.Synthetic = o.Synthetic || t.Synthetic
 	switch {
-	case t.status == daywork.Closed:
+	case t.Status == daywork.Closed:
 		o.Closed++
-	case t.status == daywork.Failed:
+	case t.Status == daywork.Failed:
 		o.Failed++
 	case t.current:
 		o.Days, o.Unchanged = o.Days+1, o.Unchanged+1
 	default:
 		o.Days, o.Written = o.Days+1, o.Written+1
 	}
-	if t.status != daywork.Fitted {
-		o.Problems = append(o.Problems, Problem{t.Underlying, t.Date, t.sources[0].Name, t.status, t.reason})
+	if t.Status != daywork.Fitted {
+		o.Problems = append(o.Problems, Problem{t.Underlying, t.Date, t.sources[0].Name, t.Status, t.Reason})
 	}
 }

@@ -46,7 +46,7 @@ func (s Series) summary(date datasets.Date) (calibrate.Summary, error) {
 	record, err := daywork.ReadRecord(hive.Folder(s.dir), key)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return calibrate.Summary{}, fmt.Errorf("%s has no day %s; `skewline history list` shows those that it has", s.dir, key)
+		return calibrate.Summary{}, fmt.Errorf("%s has no day %s; `skewline research days` shows those that it has", s.dir, key)
 	case err != nil:
 		return calibrate.Summary{}, fmt.Errorf("cannot open %s in %s; run history again to mend it: %w", key, s.dir, err)
 	case record.Run == nil:

@@ -19,11 +19,17 @@ import (
 // Record is a day's day.json. It is written last and withdrawn first, so a day
 // that has one is complete.
 type Record struct {
-	Fingerprint string             `json:"fingerprint"`
-	Status      string             `json:"status"`
-	Reason      string             `json:"reason,omitempty"`
-	Sizes       map[string]int64   `json:"sizes"` // of the day's other files
-	Run         *calibrate.Summary `json:"run,omitempty"`
+	Fingerprint string `json:"fingerprint"`
+	Verdict
+	Sizes map[string]int64   `json:"sizes"` // of the day's other files
+	Run   *calibrate.Summary `json:"run,omitempty"`
+}
+
+// Verdict is what became of a day.
+type Verdict struct {
+	Status    string `json:"status"`
+	Reason    string `json:"reason,omitempty"`
+	Synthetic bool   `json:"synthetic,omitempty"`
 }
 
 // ReadRecord returns the record of a complete day.
@@ -76,7 +82,7 @@ func Gather(pieces []Piece, settings Settings) (Day, error) {
 	}
 	day.dropLaterDownloads()
 	var err error
-	day.Fingerprint, err = settings.Fingerprint(digests)
+	day.Fingerprint, err = settings.Fingerprint(day.Date, digests)
 	return day, err
 }
 
@@ -144,7 +150,14 @@ func (d Day) fit(ctx context.Context) (Summary, *calibrate.Result) {
 		return d.unfitted(Closed, "the market was closed, so the quotes are stale; if it traded, check --market"), nil
 	}
 	options := d.settings.Fit
-	options.Date, options.Underlying = d.Date, d.Underlying
+	options.Date, options.Underlying, options.Market = d.Date, d.Underlying, &market
+	if d.settings.Rates != nil {
+		curve, err := datasets.ZeroCurve{Rows: d.settings.Rates}.On(d.Date)
+		if err != nil {
+			return d.unfitted(Failed, "the zero curve has no rates on or before this day"), nil
+		}
+		options.ZeroCurve, d.quotes.Notes = curve, slices.Concat(d.quotes.Notes, curve.Notes)
+	}
 	result, err := calibrate.Surface(ctx, d.quotes, options)
 	if err != nil {
 		return d.unfitted(Failed, err.Error()), nil
@@ -157,7 +170,7 @@ func (d Day) fit(ctx context.Context) (Summary, *calibrate.Result) {
 
 // encode returns the day's files in the order in which they must appear.
 func (d Day) encode(summary Summary, result *calibrate.Result) (Record, []hive.File, error) {
-	record := Record{Fingerprint: d.Fingerprint, Status: summary.Status, Reason: summary.Reason, Sizes: map[string]int64{}}
+	record := Record{Fingerprint: d.Fingerprint, Verdict: Verdict{summary.Status, summary.Reason, summary.Synthetic}, Sizes: map[string]int64{}}
 	e := encoder{key: d.Key}
 	if result == nil {
 		e.metadata, e.err = output.Provenance(d.settings.Fit, d.quotes.Sources, d.quotes.Synthetic)

@@ -10,6 +10,8 @@ import (
 	"math"
 	"reflect"
 	"slices"
+
+	"github.com/skewline/skewline/datasets"
 )
 
 // digest sums up what one file holds for one day, however it was cut in pieces.
@@ -63,14 +65,9 @@ func hashOf(content []byte) string {
 
 // Fingerprint identifies a day's settings and the digests of its rows in each
 // file. A day is fitted again only when it changes.
-func (s Settings) Fingerprint(digests []string) (string, error) {
-	var discounts []float64
-	if s.Fit.ZeroCurve != nil {
-		for _, days := range append(tenorDays(), 3*daysPerYear, 5*daysPerYear, 10*daysPerYear) {
-			discounts = append(discounts, s.Fit.ZeroCurve.Discount(float64(days)/daysPerYear))
-		}
-	}
-	s.Fit.Underlying, s.Fit.Date = "", 0 // the day's key decides them
-	content, err := json.Marshal([]any{s.Fit, discounts, slices.Sorted(slices.Values(digests))})
+func (s Settings) Fingerprint(date datasets.Date, digests []string) (string, error) {
+	curve, _ := datasets.ZeroCurve{Rows: s.Rates}.On(date) // the fit tells of a date that has none
+	s.Fit.Underlying, s.Fit.Date = "", 0                   // the day's key decides them
+	content, err := json.Marshal([]any{s.Fit, s.Markets, s.Rates != nil, curve.Rows, slices.Sorted(slices.Values(digests))})
 	return hashOf(content), err
 }

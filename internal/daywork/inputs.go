@@ -24,6 +24,8 @@ import (
 type Input struct {
 	Name string // slash-separated, from the folder that holds all the inputs
 	Path string
+	// Content, if not nil, is the file, and Path only names it.
+	Content []byte
 }
 
 // Find lists the files at or below paths in order of name. In a folder it
@@ -66,7 +68,7 @@ func Find(paths []string) (inputs []Input, ignored []string, err error) {
 		}
 	}
 	for _, full := range slices.Sorted(maps.Keys(found)) {
-		inputs = append(inputs, Input{filepath.ToSlash(strings.TrimLeft(strings.TrimPrefix(full, root), `/\`)), full})
+		inputs = append(inputs, Input{Name: filepath.ToSlash(strings.TrimLeft(strings.TrimPrefix(full, root), `/\`)), Path: full})
 	}
 	if len(inputs) == 0 {
 		return nil, nil, fmt.Errorf("there are no files of quotes in %s", strings.Join(paths, ", "))
@@ -132,12 +134,12 @@ func EntriesName(input Input) string {
 // known ones if neither the file nor the settings have changed. The error is
 // the store's or the context's: a file that cannot be read gets an entry.
 func Survey(ctx context.Context, store hive.Store, input Input, settings Settings, known []Entry) ([]Entry, error) {
-	reading, err := json.Marshal([]any{settings.Read, settings.Fit.Market, settings.Fit.Underlying})
+	reading, err := json.Marshal([]any{settings.Read, settings.Fit.Market, settings.Markets, settings.Fit.Underlying})
 	if err != nil {
 		return nil, err
 	}
 	file := Entry{File: input.Name, Reading: hashOf(reading)[:16]}
-	file.SHA256, err = hashFile(input.Path)
+	file.SHA256, err = input.hash()
 	if err == nil && len(known) > 0 && known[0].SHA256 == file.SHA256 && known[0].Reading == file.Reading && known[0].Error == "" {
 		return known, nil
 	}
@@ -176,8 +178,11 @@ func Survey(ctx context.Context, store hive.Store, input Input, settings Setting
 	return entries, store.Commit(nil, []hive.File{{Name: EntriesName(input), Content: content.Bytes()}})
 }
 
-func hashFile(path string) (string, error) {
-	file, err := os.Open(path)
+func (input Input) hash() (string, error) {
+	if input.Content != nil {
+		return hashOf(input.Content), nil
+	}
+	file, err := os.Open(input.Path)
 	if err != nil {
 		return "", err
 	}

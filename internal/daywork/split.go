@@ -3,6 +3,7 @@ package daywork
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -25,6 +26,22 @@ type Settings struct {
 	// Fit.Underlying keeps one underlying, and names rows that have none.
 	// Fit.Date is not used.
 	Fit calibrate.Options `json:"fit"`
+	// Markets stand in for the presets of those names, unless Fit has a Market.
+	Markets map[string]datasets.Market `json:"markets,omitempty"`
+	// Rates are the zero curves of any number of dates.
+	Rates []datasets.ZeroRate `json:"rates,omitempty"`
+}
+
+// SettingsName is the file in which a dataset keeps the settings of its latest run.
+const SettingsName = "_settings.json"
+
+// Save records the settings, from which another scheduler can do the same work.
+func (s Settings) Save(store hive.Store) error {
+	content, err := json.MarshalIndent(s, "", "  ")
+	if err != nil {
+		return err
+	}
+	return store.Commit(nil, []hive.File{{Name: SettingsName, Content: append(content, '\n')}})
 }
 
 // Piece is some of the rows that one file holds for one day.
@@ -39,6 +56,7 @@ type Piece struct {
 // A row that cannot be read, or has no date, goes with the row before it.
 func Split(ctx context.Context, input Input, settings Settings, emit func(Piece) error) error {
 	s := splitter{input: input, settings: settings}
+	settings.Read.Content = input.Content
 	err := datasets.ScanQuotes(ctx, input.Path, settings.Read, func(batch datasets.Quotes) error {
 		pieces, err := s.cut(batch)
 		for i := 0; i < len(pieces) && err == nil; i++ {
@@ -112,6 +130,9 @@ func (s *splitter) cut(batch datasets.Quotes) ([]*Piece, error) {
 func (s Settings) market(implied string) (datasets.Market, error) {
 	if s.Fit.Market != nil {
 		return *s.Fit.Market, nil
+	}
+	if market, ok := s.Markets[implied]; ok {
+		return market, nil
 	}
 	return datasets.LookupMarket(implied)
 }

@@ -1,0 +1,162 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/skewline/skewline/calibrate/history"
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/output"
+	"github.com/skewline/skewline/reports"
+)
+
+func init() {
+	register(newHistoryCommand)
+	registerDemo(demoStep{
+		Order: 80, Title: "Sixty days of a synthetic index as a Parquet dataset", Report: "history/report.html",
+		Command: "history @/samples/synthetic-index-history.csv --out @/history",
+	})
+}
+
+func newHistoryCommand(a *app) *cobra.Command {
+	var out string
+	var noReport bool
+	var options history.Options
+	command := &cobra.Command{
+		Use:   "history DIR|FILE... --out DATASET",
+		Short: "Calibrate every underlying and day into a Parquet dataset",
+		Long: `Calibrate every underlying and day in the files and folders into a Hive-partitioned Parquet dataset.
+
+A rerun fits only what is new or changed, and carries on after a run that was stopped. A bad day
+or a holiday is recorded and passed over. Any day serves as a run: DATASET/2019-06-26, or
+DATASET/SPX/2019-06-26 where there are several underlyings.`,
+		Example: `  skewline history chains/ --out spx
+  skewline history 2019.csv.gz --model svi --from 2019-06-01 --out spx-svi`,
+		Args: cobra.MinimumNArgs(1),
+	}
+	flags := addFitFlags(command)
+	flags.addModelFlag()
+	command.Flag("date").Usage = "fit only this day"
+	command.Flag("underlying").Usage = "fit only this one, and give its name to rows that have none"
+	addPeriodFlags(command, &options.From, &options.To)
+	command.Flags().StringVar(&out, "out", "", "the dataset `folder` to write or bring up to date")
+	command.Flags().BoolVar(&options.Force, "force", false, "fit every day again, as after an upgrade")
+	command.Flags().BoolVar(&noReport, "no-report", false, "do not write report.html")
+	require(command, "out")
+	command.RunE = func(command *cobra.Command, args []string) (err error) {
+		if err := a.historyOptions(flags, &options); err != nil {
+			return err
+		}
+		report := filepath.Join(out, "report.html")
+		options.Finish = func(dataset *history.Dataset) error {
+			if noReport {
+				return nil
+			}
+			return writeDatasetReport(command.Context(), dataset, report)
+		}
+		var stop func()
+		options.Progress, stop = a.progress()
+		outcome, err := history.Build(command.Context(), args, out, options)
+		if stop(); err != nil {
+			return err
+		}
+		a.noteSynthetic(outcome.Synthetic)
+		if len(outcome.Ignored) > 0 {
+			a.notef("not taken for quotes: %s", strings.Join(outcome.Ignored, ", "))
+		}
+		if outcome.Days > 0 && !noReport {
+			a.notef("the report is %s", report)
+		}
+		err = a.print(view{JSON: outcome, Head: outcome, More: []part{{"Passed over", outcome.Problems}}})
+		if err == nil && outcome.Days == 0 {
+			err = errors.New("no day was fitted; check the inputs, and any --underlying, --from and --to")
+		}
+		return err
+	}
+	return command
+}
+
+func addPeriodFlags(command *cobra.Command, from, to *datasets.Date) {
+	dateFlag(command, from, "from", "the first day to take")
+	dateFlag(command, to, "to", "the last day to take")
+}
+
+// historyOptions completes the options from the flags that calibrate shares.
+func (a *app) historyOptions(flags *quoteFlags, o *history.Options) (err error) {
+	if o.Fit, err = flags.settings(a, ""); err != nil {
+		return err
+	}
+	if !o.Fit.Date.IsZero() {
+		o.From, o.To, o.Fit.Date = o.Fit.Date, o.Fit.Date, 0
+	}
+	if a.marketName == "" && a.config.market["name"] == nil {
+		o.Fit.Market = nil // each file implies its own
+	}
+	if o.Fit.Market == nil && a.config.market != nil {
+		o.Markets = map[string]datasets.Market{}
+		for _, implied := range []string{"", "us", "jse", "fx", "nse", "crypto"} {
+			if o.Markets[implied], err = a.market(implied); err != nil {
+				return err
+			}
+		}
+	}
+	if o.Read, err = a.readOptions(flags.input); err != nil {
+		return err
+	}
+	if flags.zeroCurve != "" {
+		if o.ZeroCurve, err = datasets.ReadZeroCurve(flags.zeroCurve, datasets.Options{RateUnit: o.Read.RateUnit}); err != nil {
+			return err
+		}
+		a.note(o.ZeroCurve.Notes...)
+	}
+	if err := o.Validate(); err != nil {
+		return usageError{err}
+	}
+	return nil
+}
+
+// writeDatasetReport reports on all that the dataset holds, from this run or any other.
+func writeDatasetReport(ctx context.Context, dataset *history.Dataset, path string) error {
+	names, err := dataset.Underlyings()
+	if err != nil {
+		return err
+	}
+	var all []history.Series
+	for _, name := range names {
+		series, err := dataset.Series(name)
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return err
+		}
+		if len(series.Days)+len(series.PassedOver) > 0 {
+			all = append(all, series)
+		}
+	}
+	if len(all) == 0 {
+		return nil
+	}
+	if len(all) > 1 {
+		return output.File(path, func(w io.Writer) error { return reports.Dataset(w, all) })
+	}
+	var study reports.HistoryStudy
+	if study.Overview, err = all[0].Overview(ctx); err != nil {
+		return err
+	}
+	if err := tryPCA(ctx, &study, history.PCAOptions{}); err != nil {
+		return err
+	}
+	study.Notes = append(study.Notes, "skewline research report adds a comparison of the models")
+	return output.File(path, func(w io.Writer) error { return reports.History(w, study) })
+}
+
+// tryPCA adds a PCA to the study, or a note on why there is none.
+func tryPCA(ctx context.Context, study *reports.HistoryStudy, options history.PCAOptions) (err error) {
+	if study.PCA, err = study.Series.PCA(ctx, options); err != nil {
+		study.Notes = append(study.Notes, "there is no PCA: "+err.Error())
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,247 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/calibrate/history"
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/output"
+	"github.com/skewline/skewline/reports"
+)
+
+func init() {
+	register(newResearchCommand)
+	registerDemo(demoStep{Order: 81, Title: "Level, slope and curvature of its skew changes", Command: "research pca @/history"})
+}
+
+func newResearchCommand(a *app) *cobra.Command {
+	command := &cobra.Command{
+		Use:     "research",
+		Short:   "Study a dataset that history wrote",
+		Example: "  skewline research pca spx\n  skewline research models spx",
+	}
+	command.AddCommand(newDaysCommand(a), newPCACommand(a), newModelsCommand(a), newResearchReportCommand(a))
+	return command
+}
+
+// research holds the flags of a command that studies one underlying of a dataset.
+type research struct {
+	*app
+	command    *cobra.Command
+	underlying string
+	from, to   datasets.Date
+	out        string
+	noReport   bool
+
+	pca           history.PCAOptions
+	compare       history.CompareOptions
+	days, minDays float64
+	moneyness     []string
+	models        []string
+}
+
+func newResearch(a *app, use, short, example string) *research {
+	r := &research{app: a, command: &cobra.Command{Use: use, Short: short, Example: example, Args: cobra.ExactArgs(1)}}
+	r.command.Flags().StringVar(&r.underlying, "underlying", "", "the one to study, where the dataset holds several")
+	addPeriodFlags(r.command, &r.from, &r.to)
+	return r
+}
+
+func (r *research) addOutFlags() {
+	r.command.Flags().StringVar(&r.out, "out", "", "`folder` for report.html and the tables as Parquet")
+	r.command.Flags().BoolVar(&r.noReport, "no-report", false, "leave out report.html")
+}
+
+func (r *research) addPCAFlags() {
+	flags := r.command.Flags()
+	flags.Float64Var(&r.days, "days", 91, "constant time to expiry of the smile, in days")
+	flags.StringSliceVar(&r.moneyness, "moneyness", nil, "strikes over the forward, as in 90%,95%,100%,105% (default: 80% to 120%, within the quotes)")
+	flags.BoolVar(&r.pca.Floating, "floating", false, "take each day's ATM vol off its smile first")
+}
+
+func (r *research) addModelsFlags() {
+	flags := r.command.Flags()
+	flags.StringSliceVar(&r.models, "models", nil, "the models to compare (default dfw0,dvf,sabr,svi,essvi,convex)")
+	flags.Float64Var(&r.minDays, "min-days", 7, "score only expiries at least this many days away")
+	flags.Float64Var(&r.compare.Reach, "reach", 3, "score only strikes within this many standard deviations of the money")
+}
+
+// open checks the flags and returns the days that they choose.
+func (r *research) open(dir string) (history.Series, error) {
+	for name, value := range map[string]float64{"days": r.days, "min-days": r.minDays, "reach": r.compare.Reach} {
+		if r.command.Flags().Changed(name) && value == 0 {
+			return history.Series{}, usagef("--%s must be above zero", name)
+		}
+	}
+	r.pca.T, r.compare.MinT = r.days/365, r.minDays/365
+	for _, text := range r.moneyness {
+		var m float64
+		if err := (&percentValue{&m, bareVolLimit}).Set(text); err != nil {
+			return history.Series{}, usagef("--moneyness: %w", err)
+		}
+		r.pca.Moneyness = append(r.pca.Moneyness, m)
+	}
+	for _, name := range r.models {
+		r.compare.Models = append(r.compare.Models, calibrate.Model(strings.ToLower(name)))
+	}
+	if err := errors.Join(r.pca.Validate(), r.compare.Validate()); err != nil {
+		return history.Series{}, usageError{err}
+	}
+	if r.out != "" {
+		if err := output.Replaceable(r.out); err != nil {
+			return history.Series{}, err
+		}
+	}
+	dataset, err := history.Open(dir)
+	if err != nil {
+		return history.Series{}, err
+	}
+	series, err := dataset.Series(r.underlying)
+	r.noteSynthetic(series.Synthetic())
+	return series.Between(r.from, r.to), err
+}
+
+func (r *research) compareModels(series history.Series) (*history.Comparison, error) {
+	report, stop := r.progress()
+	r.compare.Progress = report
+	comparison, err := series.Compare(r.command.Context(), r.compare)
+	if stop(); err == nil {
+		r.note(comparison.Notes...)
+	}
+	return comparison, err
+}
+
+// save writes the study's tables and report, if --out asks for them.
+func (r *research) save(study reports.HistoryStudy) (err error) {
+	if r.out == "" {
+		return nil
+	}
+	if study.Overview, err = study.Series.Overview(r.command.Context()); err != nil {
+		return err
+	}
+	settings := map[string]any{"fit": study.Settings}
+	files := map[string]func(io.Writer) error{}
+	var metadata map[string]string
+	if pca := study.PCA; pca != nil {
+		settings["pca"] = pca.Settings
+		files["components.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, pca.Components, metadata) }
+		files["loadings.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, pca.Loadings, metadata) }
+		files["scores.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, pca.Scores, metadata) }
+	}
+	if c := study.Models; c != nil {
+		settings["models"] = c.Settings
+		files["models.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, c.Models, metadata) }
+		files["stability.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, c.Stability, metadata) }
+		files["errors.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, c.Daily, metadata) }
+	}
+	if !r.noReport {
+		files["report.html"] = func(w io.Writer) error { return reports.History(w, study) }
+	}
+	if metadata, err = output.Provenance(settings, study.Inputs, study.Synthetic()); err != nil {
+		return err
+	}
+	if err = output.Files(r.command.Context(), r.out, files); err == nil && !r.noReport {
+		r.notef("the report is %s", filepath.Join(r.out, "report.html"))
+	}
+	return err
+}
+
+func newDaysCommand(a *app) *cobra.Command {
+	r := newResearch(a, "days DATASET", "List each day's status, ATM vol, skew, SAVI and fit quality",
+		"  skewline research days spx --from 2019-06-01 --format csv")
+	r.command.RunE = func(_ *cobra.Command, args []string) error {
+		series, err := r.open(args[0])
+		if err != nil {
+			return err
+		}
+		days := slices.Concat(series.Days, series.PassedOver)
+		slices.SortFunc(days, func(a, b history.Day) int { return a.Date.DaysSince(b.Date) })
+		columns := []string{"date", "status", "model", "spot", "atm_vol", "skew", "savi", "used", "rmse", "inside", "breaches", "reason"}
+		return a.print(view{JSON: days, Rows: days, Columns: columns})
+	}
+	return r.command
+}
+
+func newPCACommand(a *app) *cobra.Command {
+	r := newResearch(a, "pca DATASET", "Find the level, slope and curvature of the skew's daily changes",
+		"  skewline research pca spx\n  skewline research pca spx --days 30 --floating --out pca")
+	r.addPCAFlags()
+	r.addOutFlags()
+	r.command.RunE = func(command *cobra.Command, args []string) (err error) {
+		var study reports.HistoryStudy
+		if study.Series, err = r.open(args[0]); err != nil {
+			return err
+		}
+		if study.PCA, err = study.Series.PCA(command.Context(), r.pca); err != nil {
+			return err
+		}
+		a.note(study.PCA.Notes...)
+		if err := r.save(study); err != nil {
+			return err
+		}
+		return a.print(view{JSON: study.PCA, Head: study.PCA, Rows: study.PCA.Components, More: []part{{"Loadings", study.PCA.Loadings}}})
+	}
+	return r.command
+}
+
+func newModelsCommand(a *app) *cobra.Command {
+	r := newResearch(a, "models DATASET", "Compare models: error today, error tomorrow, and stability of parameters",
+		"  skewline research models spx\n  skewline research models spx --models svi,essvi --out models")
+	r.addModelsFlags()
+	r.addOutFlags()
+	r.command.RunE = func(_ *cobra.Command, args []string) (err error) {
+		var study reports.HistoryStudy
+		if study.Series, err = r.open(args[0]); err != nil {
+			return err
+		}
+		if study.Models, err = r.compareModels(study.Series); err != nil {
+			return err
+		}
+		if err := r.save(study); err != nil {
+			return err
+		}
+		return a.print(view{JSON: study.Models, Rows: study.Models.Models, More: []part{{"Stability of the parameters", study.Models.Stability}}})
+	}
+	return r.command
+}
+
+func newResearchReportCommand(a *app) *cobra.Command {
+	r := newResearch(a, "report DATASET --out DIR", "Write the history report with the PCA and the model comparison",
+		"  skewline research report spx --out study")
+	r.addPCAFlags()
+	r.addModelsFlags()
+	r.addOutFlags()
+	require(r.command, "out")
+	r.command.RunE = func(command *cobra.Command, args []string) (err error) {
+		var study reports.HistoryStudy
+		if study.Series, err = r.open(args[0]); err != nil {
+			return err
+		}
+		if err := tryPCA(command.Context(), &study, r.pca); err != nil {
+			return err
+		}
+		if study.Models, err = r.compareModels(study.Series); err != nil {
+			return err
+		}
+		a.note(study.Notes...)
+		if err := r.save(study); err != nil {
+			return err
+		}
+		printed := view{Rows: study.Models.Models, JSON: struct {
+			PCA    *history.PCA        `json:"pca"`
+			Models *history.Comparison `json:"models"`
+		}{study.PCA, study.Models}}
+		if study.PCA != nil {
+			printed.More = []part{{"Principal components", study.PCA.Components}}
+		}
+		return a.print(printed)
+	}
+	return r.command
+}
