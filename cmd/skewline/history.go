@@ -105,7 +105,7 @@ func (a *app) historyOptions(flags *quoteFlags, o *history.Options) (err error) 
 			}
 		}
 	}
-	if o.Read, err = a.readOptions(flags.input); err != nil {
+	if o.Read, err = a.inputOptions(flags.input, ""); err != nil {
 		return err
 	}
 	if flags.zeroCurve != "" {
