@@ -89,6 +89,8 @@ func runStatus(status calibrate.Status) (meaning string, doubtful bool) {
 		return "it had no time left at the valuation", false
 	case calibrate.OtherDate, calibrate.OtherUnderlying:
 		return "it belongs to another surface", false
+	case calibrate.OutsideWindow:
+		return "the trade is too old to count", false
 	case calibrate.BelowIntrinsic:
 		return "a price with no time value has no vol", false
 	case calibrate.AboveBound:

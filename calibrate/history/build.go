@@ -18,19 +18,20 @@ import (
 // ErrLocked is returned by Build while another run writes to the dataset.
 var ErrLocked = hive.ErrLocked
 
+// longestWindow bounds the days that each trade is copied to.
+const longestWindow = 366
+
 // Options steer Build. The zero value fits every underlying and day with the
 // model that suits it.
 type Options struct {
 	Read datasets.Options
 	// Fit applies to each day. Its Underlying keeps only that one, and names rows
-	// that have none. Its Date is not used.
+	// that have none. Its Date is not used. With Rows set to AsTrades, each day
+	// that has trades is fitted to the window of days that it ends.
 	Fit calibrate.Options
 	// Markets stand in for the presets that the files' layouts imply, by name.
 	// Fit.Market, if set, holds for every file instead.
 	Markets map[string]datasets.Market
-	// ZeroCurve gives each day the latest of its curves that is not after it.
-	// Fit.ZeroCurve, which has no dates, must be nil.
-	ZeroCurve datasets.ZeroCurve
 	// From and To, if set, are the first and the last day to fit.
 	From, To datasets.Date
 	// Force fits days again although nothing about them has changed.
@@ -46,8 +47,10 @@ func (o Options) Validate() error {
 	switch {
 	case !o.To.IsZero() && o.To < o.From:
 		return fmt.Errorf("the first day, %s, is after the last, %s", o.From, o.To)
-	case o.Fit.ZeroCurve != nil:
-		return errors.New("a history takes its zero curves from Options.ZeroCurve, not from Fit.ZeroCurve")
+	case o.Fit.Tape.WindowDays < 0 || o.Fit.Tape.WindowDays > longestWindow:
+		return fmt.Errorf("the window is %d days; it must be from 1 to %d", o.Fit.Tape.WindowDays, longestWindow)
+	case o.Fit.Tape.Prior != nil:
+		return errors.New("a history cannot take a prior, since each day must be fitted from the inputs alone")
 	}
 	return errors.Join(o.Read.Validate(), o.Fit.Validate())
 }
@@ -62,6 +65,7 @@ type Outcome struct {
 
 	Synthetic bool      `json:"synthetic"` // some of the quotes were generated
 	Problems  []Problem `json:"problems"`
+	Notes     []string  `json:"notes"`   // on days that were fitted
 	Ignored   []string  `json:"ignored"` // files that were not taken for quotes
 }
 
@@ -90,7 +94,7 @@ func Build(ctx context.Context, paths []string, dir string, options Options) (Ou
 		return Outcome{}, err
 	}
 	b := &builder{Options: options, folder: hive.Folder(dir), settings: daywork.Settings{
-		Read: options.Read, Fit: options.Fit, Markets: options.Markets, Rates: options.ZeroCurve.Rows,
+		Read: options.Read, Fit: options.Fit, Markets: options.Markets, ZeroCurve: options.Fit.ZeroCurve,
 	}}
 	unlock, err := b.folder.Lock()
 	if err != nil {
@@ -128,6 +132,7 @@ type task struct {
 	hive.Key
 	sources []*source
 	digests []string
+	rows    int
 
 	current bool // the dataset had it already
 	daywork.Verdict
@@ -163,9 +168,11 @@ func (b *builder) survey(ctx context.Context, inputs []daywork.Input, outcome *O
 			if tasks[key] == nil {
 				tasks[key] = &task{Key: key}
 			}
-			tasks[key].sources, tasks[key].digests = append(tasks[key].sources, file), append(tasks[key].digests, entry.Digest)
+			t := tasks[key]
+			t.sources, t.digests, t.rows = append(t.sources, file), append(t.digests, entry.Digest), t.rows+entry.Rows
 		}
 	}
+	maps.DeleteFunc(tasks, func(_ hive.Key, t *task) bool { return t.rows == 0 })
 	return slices.SortedFunc(maps.Values(tasks), func(a, b *task) int { return a.Compare(b.Key) }), nil
 }
 
@@ -223,5 +230,7 @@ func (o *Outcome) count(t *task) {
 	}
 	if t.Status != daywork.Fitted {
 		o.Problems = append(o.Problems, Problem{t.Underlying, t.Date, t.sources[0].Name, t.Status, t.Reason})
+	} else if t.Reason != "" && !slices.Contains(o.Notes, t.Reason) {
+		o.Notes = append(o.Notes, t.Reason)
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/skewline/skewline/calibrate"
 	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/internal/output"
@@ -43,6 +45,9 @@ DATASET/SPX/2019-06-26 where there are several underlyings.`,
 	flags.addModelFlag()
 	command.Flag("date").Usage = "fit only this day"
 	command.Flag("underlying").Usage = "fit only this one, and give its name to rows that have none"
+	command.Flag("rows").Usage = "trades fits each day to a window of days, and quotes to its own rows (default: its own rows)"
+	command.Flags().IntVar(&flags.options.Tape.WindowDays, "window", 0, "trades: calendar `days` behind each surface (default 30)")
+	command.Flags().Float64Var(&flags.options.Tape.HalfLifeDays, "half-life", 0, "trades: age in `days` at which one has half its weight (default 15)")
 	addPeriodFlags(command, &options.From, &options.To)
 	command.Flags().StringVar(&out, "out", "", "the dataset `folder` to write or bring up to date")
 	command.Flags().BoolVar(&options.Force, "force", false, "fit every day again, as after an upgrade")
@@ -66,6 +71,7 @@ DATASET/SPX/2019-06-26 where there are several underlyings.`,
 			return err
 		}
 		a.noteSynthetic(outcome.Synthetic)
+		a.note(outcome.Notes...)
 		if len(outcome.Ignored) > 0 {
 			a.notef("not taken for quotes: %s", strings.Join(outcome.Ignored, ", "))
 		}
@@ -91,6 +97,9 @@ func (a *app) historyOptions(flags *quoteFlags, o *history.Options) (err error) 
 	if o.Fit, err = flags.settings(a, ""); err != nil {
 		return err
 	}
+	if tape := o.Fit.Tape; tape.WindowDays != 0 || tape.HalfLifeDays != 0 {
+		o.Fit.Rows = cmp.Or(o.Fit.Rows, calibrate.AsTrades)
+	}
 	if !o.Fit.Date.IsZero() {
 		o.From, o.To, o.Fit.Date = o.Fit.Date, o.Fit.Date, 0
 	}
@@ -107,12 +116,6 @@ func (a *app) historyOptions(flags *quoteFlags, o *history.Options) (err error) 
 	}
 	if o.Read, err = a.inputOptions(flags.input, ""); err != nil {
 		return err
-	}
-	if flags.zeroCurve != "" {
-		if o.ZeroCurve, err = datasets.ReadZeroCurve(flags.zeroCurve, datasets.Options{RateUnit: o.Read.RateUnit}); err != nil {
-			return err
-		}
-		a.note(o.ZeroCurve.Notes...)
 	}
 	if err := o.Validate(); err != nil {
 		return usageError{err}

@@ -60,6 +60,7 @@ func Current(store hive.Store, key hive.Key, fingerprint string) (Record, bool) 
 type Day struct {
 	hive.Key
 	Fingerprint string
+	Own         int // rows of the day itself; without any it is not a day of the history
 
 	settings Settings
 	quotes   datasets.Quotes
@@ -75,12 +76,15 @@ func Gather(pieces []Piece, settings Settings) (Day, error) {
 		if d.add(p); i+1 == len(pieces) || pieces[i+1].Input != p.Input {
 			digests, d = append(digests, d.sum()), digest{}
 		}
+		day.Own += p.Own
 		all := &day.quotes
 		all.Rows, all.Skipped = append(all.Rows, p.Quotes.Rows...), append(all.Skipped, p.Quotes.Skipped...)
 		all.Sources, all.Notes = union(all.Sources, p.Quotes.Sources), union(all.Notes, p.Quotes.Notes)
 		all.Market, all.Synthetic = cmp.Or(all.Market, p.Quotes.Market), all.Synthetic || p.Quotes.Synthetic
 	}
-	day.dropLaterDownloads()
+	if settings.window() == 1 {
+		day.dropLaterDownloads()
+	}
 	var err error
 	day.Fingerprint, err = settings.Fingerprint(day.Date, digests)
 	return day, err
@@ -151,12 +155,8 @@ func (d Day) fit(ctx context.Context) (Summary, *calibrate.Result) {
 	}
 	options := d.settings.Fit
 	options.Date, options.Underlying, options.Market = d.Date, d.Underlying, &market
-	if d.settings.Rates != nil {
-		curve, err := datasets.ZeroCurve{Rows: d.settings.Rates}.On(d.Date)
-		if err != nil {
-			return d.unfitted(Failed, "the zero curve has no rates on or before this day"), nil
-		}
-		options.ZeroCurve, d.quotes.Notes = curve, slices.Concat(d.quotes.Notes, curve.Notes)
+	if options.ZeroCurve = d.settings.ZeroCurve; options.Rows == calibrate.AsTrades {
+		options.Tape.WindowDays = d.settings.window()
 	}
 	result, err := calibrate.Surface(ctx, d.quotes, options)
 	if err != nil {
@@ -164,6 +164,9 @@ func (d Day) fit(ctx context.Context) (Summary, *calibrate.Result) {
 	}
 	summary := d.unfitted(Fitted, "")
 	summary.describe(result)
+	if result.Settings.Rows == calibrate.AsTrades && options.Rows == "" {
+		summary.Reason = "the rows look like trades, and each day is fitted to its own alone; give --rows trades to use a window of days"
+	}
 	summary.PreviousSession = market.Calendar.Previous(d.Date)
 	return summary, result
 }

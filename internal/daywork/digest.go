@@ -33,7 +33,7 @@ func (d *digest) add(p Piece) {
 		encoded = appendFields(encoded[:0], reflect.ValueOf(&q).Elem())
 		d.rows.Write(encoded)
 	}
-	d.read, d.skipped = d.read+len(p.Quotes.Rows), d.skipped+len(p.Quotes.Skipped)
+	d.read, d.skipped = d.read+p.Own, d.skipped+len(p.Quotes.Skipped)
 	d.market, d.synthetic = p.Quotes.Market, p.Quotes.Synthetic
 }
 
@@ -66,8 +66,11 @@ func hashOf(content []byte) string {
 // Fingerprint identifies a day's settings and the digests of its rows in each
 // file. A day is fitted again only when it changes.
 func (s Settings) Fingerprint(date datasets.Date, digests []string) (string, error) {
-	curve, _ := datasets.ZeroCurve{Rows: s.Rates}.On(date) // the fit tells of a date that has none
-	s.Fit.Underlying, s.Fit.Date = "", 0                   // the day's key decides them
-	content, err := json.Marshal([]any{s.Fit, s.Markets, s.Rates != nil, curve.Rows, slices.Sorted(slices.Values(digests))})
+	var curve datasets.ZeroCurve
+	if s.ZeroCurve != nil {
+		curve, _ = s.ZeroCurve.On(date) // the fit tells of a date that has none
+	}
+	s.Fit.Underlying, s.Fit.Date = "", 0 // the day's key decides them
+	content, err := json.Marshal([]any{s.Fit, s.Markets, s.ZeroCurve != nil, curve.Rows, slices.Sorted(slices.Values(digests))})
 	return hashOf(content), err
 }

@@ -116,7 +116,7 @@ type Entry struct {
 	Layout     string        `json:"layout"`
 	Underlying string        `json:"underlying"`
 	Date       datasets.Date `json:"date"`
-	Rows       int           `json:"rows"`
+	Rows       int           `json:"rows"` // 0 where the file gives only earlier trades
 	Error      string        `json:"error"`
 	Digest     string        `json:"digest"`  // of the day's rows
 	Reading    string        `json:"reading"` // a hash of the settings that split the file
@@ -134,7 +134,7 @@ func EntriesName(input Input) string {
 // known ones if neither the file nor the settings have changed. The error is
 // the store's or the context's: a file that cannot be read gets an entry.
 func Survey(ctx context.Context, store hive.Store, input Input, settings Settings, known []Entry) ([]Entry, error) {
-	reading, err := json.Marshal([]any{settings.Read, settings.Fit.Market, settings.Markets, settings.Fit.Underlying})
+	reading, err := json.Marshal([]any{settings.Read, settings.Fit.Market, settings.Markets, settings.window(), settings.Fit.Underlying})
 	if err != nil {
 		return nil, err
 	}

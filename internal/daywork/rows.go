@@ -167,7 +167,7 @@ func (d *Summary) describe(r *calibrate.Result) {
 	if value, err := (variance.SAVI{}).Value(r.Surface); err == nil {
 		d.SAVI = value
 	} else {
-		d.Reason = "it has no SAVI: " + err.Error()
+		d.Reason = "a day has no SAVI: " + err.Error()
 	}
 	for _, curve := range r.TermStructures {
 		if curve.Form == "power" {

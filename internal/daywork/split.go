@@ -3,7 +3,6 @@ package daywork
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -12,7 +11,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/skewline/skewline/calibrate"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/internal/hive"
 )
@@ -20,40 +18,18 @@ import (
 // unnamed is the underlying of rows that name none.
 const unnamed = "unnamed"
 
-// Settings are all that decides a day's rows, beside its quotes.
-type Settings struct {
-	Read datasets.Options `json:"read"`
-	// Fit.Underlying keeps one underlying, and names rows that have none.
-	// Fit.Date is not used.
-	Fit calibrate.Options `json:"fit"`
-	// Markets stand in for the presets of those names, unless Fit has a Market.
-	Markets map[string]datasets.Market `json:"markets,omitempty"`
-	// Rates are the zero curves of any number of dates.
-	Rates []datasets.ZeroRate `json:"rates,omitempty"`
-}
-
-// SettingsName is the file in which a dataset keeps the settings of its latest run.
-const SettingsName = "_settings.json"
-
-// Save records the settings, from which another scheduler can do the same work.
-func (s Settings) Save(store hive.Store) error {
-	content, err := json.MarshalIndent(s, "", "  ")
-	if err != nil {
-		return err
-	}
-	return store.Commit(nil, []hive.File{{Name: SettingsName, Content: append(content, '\n')}})
-}
-
 // Piece is some of the rows that one file holds for one day.
 type Piece struct {
 	hive.Key
 	Input    string // the file's name in the inputs table
 	Sequence int    // its place among that file's pieces
+	Own      int    // how many of the rows are of that day; the others are earlier trades
 	Quotes   datasets.Quotes
 }
 
 // Split reads a file and hands over its pieces, a batch of rows at a time.
-// A row that cannot be read, or has no date, goes with the row before it.
+// A row that cannot be read, or has no date, goes with the row before it. A
+// trade goes to every day whose window holds it.
 func Split(ctx context.Context, input Input, settings Settings, emit func(Piece) error) error {
 	s := splitter{input: input, settings: settings}
 	settings.Read.Content = input.Content
@@ -87,17 +63,18 @@ func (s *splitter) cut(batch datasets.Quotes) ([]*Piece, error) {
 		return nil, err
 	}
 	pieces := map[hive.Key]*Piece{}
-	piece := func() *datasets.Quotes {
-		if pieces[s.last] == nil {
+	piece := func(key hive.Key) *Piece {
+		if pieces[key] == nil {
 			empty := batch
 			empty.Rows, empty.Skipped = nil, nil
-			pieces[s.last] = &Piece{Key: s.last, Input: s.input.Name, Sequence: s.sequence, Quotes: empty}
+			pieces[key] = &Piece{Key: key, Input: s.input.Name, Sequence: s.sequence, Quotes: empty}
 		}
-		return &pieces[s.last].Quotes
+		return pieces[key]
 	}
 	placeStrays := func() {
 		if len(s.strays) > 0 && !s.last.Date.IsZero() {
-			piece().Skipped, s.strays = append(piece().Skipped, s.strays...), nil
+			quotes := &piece(s.last).Quotes
+			quotes.Skipped, s.strays = append(quotes.Skipped, s.strays...), nil
 		}
 	}
 	skipped, keys := batch.Skipped, map[stamp]hive.Key{}
@@ -117,7 +94,11 @@ func (s *splitter) cut(batch datasets.Quotes) ([]*Piece, error) {
 			keys[at] = key
 		}
 		s.last = key
-		piece().Rows = append(piece().Rows, q)
+		piece(key).Own++
+		for range s.settings.window() {
+			p := piece(key)
+			p.Quotes.Rows, key.Date = append(p.Quotes.Rows, q), key.Date.AddDays(1)
+		}
 	}
 	s.strays = append(s.strays, skipped...)
 	placeStrays()
@@ -125,16 +106,6 @@ func (s *splitter) cut(batch datasets.Quotes) ([]*Piece, error) {
 	wanted := s.settings.Fit.Underlying
 	maps.DeleteFunc(pieces, func(key hive.Key, _ *Piece) bool { return wanted != "" && !strings.EqualFold(key.Underlying, wanted) })
 	return slices.SortedFunc(maps.Values(pieces), func(a, b *Piece) int { return a.Compare(b.Key) }), nil
-}
-
-func (s Settings) market(implied string) (datasets.Market, error) {
-	if s.Fit.Market != nil {
-		return *s.Fit.Market, nil
-	}
-	if market, ok := s.Markets[implied]; ok {
-		return market, nil
-	}
-	return datasets.LookupMarket(implied)
 }
 
 type stamp struct {
