@@ -155,7 +155,13 @@ func (f *quoteFile) checkColumns() error {
 // read reads the rows of the file's sheet, or of one of its blocks.
 func (f *quoteFile) read(sheet *tabular.Sheet) (Quotes, error) {
 	wide := f.wide()
+	size := sheet.Size()
+	if wide {
+		size *= 2
+	}
+	ready := reserve(size)
 	table, err := sheet.Read(f.fields...)
+	room := ready()
 	if err != nil {
 		return Quotes{}, err
 	}
@@ -163,7 +169,7 @@ func (f *quoteFile) read(sheet *tabular.Sheet) (Quotes, error) {
 	reader := newRowReader(f, wide)
 	market := cmp.Or(f.market, reader.impliedMarket())
 	reader.convert(cmp.Or(strings.ToLower(f.options.Market), market))
-	rows := reader.all()
+	rows := reader.all(room)
 	if f.finish != nil {
 		f.finish(rows)
 	}

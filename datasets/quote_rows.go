@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/skewline/skewline/internal/parallel"
 	"github.com/skewline/skewline/internal/tabular"
@@ -109,15 +110,35 @@ func (r *rowReader) convert(market string) {
 // rowsPerTask is large enough for a task's overhead not to count.
 const rowsPerTask = 1 << 14
 
-// all returns the quotes in the file's order, and sets aside the rows that
-// give none.
-func (r *rowReader) all() []Quote {
+// reserve makes room for n quotes on another core, and returns the function
+// that collects it. For a large file the operating system takes as long to
+// supply that memory, page by page, as the text takes to parse.
+func reserve(n int) func() []Quote {
+	const quotesPerPage = 16
+	var wanted atomic.Bool
+	made := make(chan []Quote, 1)
+	go func() {
+		room := make([]Quote, n)
+		for i := 0; i < n && !wanted.Load(); i += quotesPerPage {
+			room[i].Row = 0
+		}
+		made <- room
+	}()
+	return func() []Quote {
+		wanted.Store(true)
+		return <-made
+	}
+}
+
+// all returns the quotes in the file's order, in room if they fit, and sets
+// aside the rows that give none.
+func (r *rowReader) all(room []Quote) []Quote {
 	type fault struct {
 		index  int
 		reason string
 	}
 	width, length := len(r.sides), r.table.Len()
-	quotes := make([]Quote, width*length)
+	quotes := slices.Grow(room[:0], width*length)[:width*length]
 	tasks := (length + rowsPerTask - 1) / rowsPerTask
 	counts, faults := make([]int, tasks), make([][]fault, tasks)
 	_ = parallel.For(context.Background(), tasks, func(task int) error {

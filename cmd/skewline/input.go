@@ -77,21 +77,24 @@ func readFile[T any](a *app, in *inputFlags, read func(string, datasets.Options)
 func (a *app) readQuotes(in *inputFlags, paths ...string) (datasets.Quotes, error) {
 	files := make([]datasets.Quotes, len(paths))
 	for i, path := range paths {
-		var err error
-		if files[i], err = readFile(a, in, in.quotes, path); err != nil {
+		options, err := a.inputOptions(in, path)
+		if err != nil {
+			return datasets.Quotes{}, err
+		}
+		if files[i], err = datasets.ReadQuotes(path, in.dated(options)); err != nil {
 			return datasets.Quotes{}, err
 		}
 	}
 	return datasets.MergeQuotes(files...)
 }
 
-// quotes lets the command's --date serve a file that has no dates.
-func (in *inputFlags) quotes(path string, options datasets.Options) (datasets.Quotes, error) {
+// dated lets the command's --date serve a file that has no dates.
+func (in *inputFlags) dated(options datasets.Options) datasets.Options {
 	fill := map[string]string{}
 	maps.Copy(fill, options.Fill)
 	fill["date"] = cmp.Or(fill["date"], in.flag("date"))
 	options.Fill = fill
-	return datasets.ReadQuotes(path, options)
+	return options
 }
 
 // noteOrigin prints what was settled in reading a file, and the rows set aside.

@@ -37,8 +37,9 @@ type Column struct {
 	codes    []int32
 	distinct []string
 	index    map[string]int32
-	last     int32
-	stamps   []Stamp
+	// Most cells repeat the one above or, as calls and puts do, the one above that.
+	last, beforeLast int32
+	stamps           []Stamp
 }
 
 type waitingCell struct {
@@ -62,7 +63,9 @@ func newColumn(field Field, position int, header string, size int) *Column {
 func (c *Column) add(cell string) {
 	if c.Field.Kind < Number {
 		if cell != c.distinct[c.last] {
-			c.last = c.intern(cell)
+			if c.last, c.beforeLast = c.beforeLast, c.last; cell != c.distinct[c.last] {
+				c.last = c.intern(cell)
+			}
 		}
 		c.codes = append(c.codes, c.last)
 		return

@@ -15,6 +15,17 @@ const (
 
 var orderNames = map[string]string{dayFirst: "day first", monthFirst: "month first", yearFirst: "year first"}
 
+// in returns the date that the cell is in the given order, or zero.
+func (r dateReading) in(order string) civil.Date {
+	switch order {
+	case dayFirst:
+		return r.dmy
+	case monthFirst:
+		return r.mdy
+	}
+	return r.ymd
+}
+
 // orderEvidence holds the code of a cell of each sort, or zero for none.
 type orderEvidence struct {
 	dayFirst, monthFirst int32 // it fits that order alone
@@ -38,6 +49,11 @@ func (t *Table) settleDates(setting string, serialDays int) error {
 			continue
 		}
 		order := cmp.Or(setting, c.settled.order)
+		if against := max(evidence[c].dayFirst, evidence[c].monthFirst); setting == "" && order != "" && against != 0 &&
+			readings[c][against].in(order) == 0 {
+			return t.Errorf(slices.Index(c.codes, against), "%s in %s does not have the %s, as earlier rows do; correct the dates",
+				quote(c.distinct[against]), c.label, orderNames[order])
+		}
 		if order == "" {
 			var err error
 			if order, err = t.dateOrder(c, evidence[c], file); err != nil {
@@ -100,7 +116,7 @@ func (t *Table) storeDates(c *Column, readings []dateReading, order string, seri
 		fault := "a date; write it as YYYY-MM-DD"
 		switch {
 		case date.ordered():
-			date.Date = map[string]civil.Date{dayFirst: date.dmy, monthFirst: date.mdy, yearFirst: date.ymd}[order]
+			date.Date = date.in(order)
 			c.Reading, fault = orderNames[order], "a date with the "+orderNames[order]
 		case date.serial:
 			date.Date, c.Reading = date.Date.AddDays(serialDays), "spreadsheet serial days"

@@ -171,6 +171,9 @@ func padded(cells []string, width int) []string {
 	return append(slices.Clone(cells), make([]string, width-len(cells))...)
 }
 
+// Size estimates the rows below the header. It seldom falls short.
+func (s *Sheet) Size() int { return s.body.rowsLeft(len(s.Header)) }
+
 // Headerless reports whether the table starts with data.
 func (s *Sheet) Headerless() bool { return filled(s.written) == 0 }
 

@@ -41,7 +41,7 @@ func (s *Sheet) Read(fields ...Field) (*Table, error) {
 		return nil, err
 	}
 	go s.hash()
-	size := s.body.rowsLeft(len(s.Header))
+	size := s.Size()
 	t := &Table{
 		Name: s.Name, Notes: slices.Clone(s.notes), Synthetic: s.saysSynthetic(),
 		rows: make([]int32, 0, size), skipped: map[int]Skip{}, typed: s.body.grid.separator == 0,
