@@ -63,10 +63,10 @@ func marginGrade(light string) page.Grade {
 	return map[string]page.Grade{"green": page.Good, "yellow": page.Warn, "red": page.Bad}[light]
 }
 
-// marginNotes adds a result's notes to the findings, as sentences.
+// marginNotes adds a result's notes to the findings.
 func marginNotes(p *page.Page, notes []string) {
 	for _, note := range notes {
-		p.Find(page.Plain, "Note: %s.", note)
+		p.Find(page.Plain, "%s.", note)
 	}
 }
 

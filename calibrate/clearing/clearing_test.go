@@ -88,8 +88,8 @@ func TestPublishedCashFlows(t *testing.T) {
 		var sum float64
 		for i, day := range l.Days {
 			near(t, "premium", day.Premium, []float64{1192, 1393, 1850, 1825, 0}[i], 0)
-			near(t, "margin", day.InitialMargin, want.margins[i], 1)
-			near(t, "cash flow", day.CashFlow, want.flows[i], 1)
+			near(t, "margin", day.InitialMargin, want.margins[i], 0)
+			near(t, "cash flow", day.CashFlow, want.flows[i], 0)
 			sum += day.CashFlow
 		}
 		near(t, "sum of flows", sum, -1192*contracts, 0)

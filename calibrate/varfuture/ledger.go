@@ -200,7 +200,7 @@ func (l *Ledger) imply(ctx context.Context, implied Implied) error {
 }
 
 func (l *Ledger) mark(f variance.Future) {
-	l.ListingVariance, l.Ceiling = f.ListingVariance, f.Ceiling()
+	l.ListingVariance, l.Ceiling = f.ListingVariance, margin.Round(f.Ceiling(), cent)
 	if f.Uncapped {
 		l.Ceiling = math.NaN()
 	}

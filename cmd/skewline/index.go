@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"math"
@@ -45,7 +44,7 @@ savi prices the JSE's strip at 91 days on a run's surface; its atm is the index 
   skewline index near.tsv next.tsv --method vix --minutes 35924,46394 --rate 0.0305%,0.0286%`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(command *cobra.Command, paths []string) error {
-			if err := f.check(command, paths); err != nil {
+			if err := f.check(command, a, paths); err != nil {
 				return err
 			}
 			index, err := f.compute(command.Context(), a, paths)
@@ -74,13 +73,12 @@ savi prices the JSE's strip at 91 days on a run's surface; its atm is the index 
 	return command
 }
 
-func (f *indexFlags) check(command *cobra.Command, paths []string) error {
-	var foreign error
+func (f *indexFlags) check(command *cobra.Command, a *app, paths []string) error {
 	switch f.method {
 	case "vix":
-		foreign = flagsUnused(command, "to vix", stripFlagNames+" between-expiries")
+		a.noteUnused(command, "to vix", stripFlagNames+" between-expiries")
 	case "savi":
-		foreign = flagsUnused(command, "to savi", "minutes tolerance no-surface")
+		a.noteUnused(command, "to savi", "minutes tolerance no-surface")
 	default:
 		return usagef("there is no method %q; choose vix or savi", f.method)
 	}
@@ -90,9 +88,9 @@ func (f *indexFlags) check(command *cobra.Command, paths []string) error {
 	case len(f.rates) > 1 && len(f.rates) != len(f.minutes):
 		return usagef("--rate has %d values; give one, or with --minutes one for each file", len(f.rates))
 	case isRun(paths):
-		foreign = cmp.Or(foreign, flagsUnused(command, "to a run, which is already fitted", "date underlying model rate minutes tolerance no-surface"))
+		a.noteUnused(command, "to a run, which is already fitted", "date underlying model rate minutes tolerance no-surface")
 	}
-	return cmp.Or(foreign, flagsAboveZero(command, "days minutes tolerance "+stripFlagNames))
+	return flagsAboveZero(command, "days minutes tolerance "+stripFlagNames)
 }
 
 // isRun tells a run, or its surface.json, from files of quotes.

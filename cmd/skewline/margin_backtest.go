@@ -83,9 +83,7 @@ surface, revalues them on the next day's, and reports the VSR and λ that the hi
 }
 
 func (f marginBacktestFlags) runFutures(command *cobra.Command, a *app, path string) error {
-	if err := flagsUnused(command, "to a file of closes", portfolioBacktestFlags); err != nil {
-		return err
-	}
+	a.noteUnused(command, "to a file of closes", portfolioBacktestFlags)
 	if reset := f.futures.Reset; reset != backtest.Daily && reset != backtest.Monthly {
 		return usagef("there is no reset %q; choose daily or monthly", reset)
 	}
@@ -119,9 +117,7 @@ func (f marginBacktestFlags) runFutures(command *cobra.Command, a *app, path str
 }
 
 func (f marginBacktestFlags) runPortfolios(command *cobra.Command, a *app, dir string) error {
-	if err := flagsUnused(command, "to a dataset", futuresBacktestFlags); err != nil {
-		return err
-	}
+	a.noteUnused(command, "to a dataset", futuresBacktestFlags)
 	series, err := openSeries(dir, f.underlying)
 	if err != nil {
 		return err

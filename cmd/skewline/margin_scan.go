@@ -132,9 +132,7 @@ func onePositionView(m *clearing.Margins, contracts float64) view {
 
 func (f marginScanFlags) positions(command *cobra.Command, a *app, paths []string) (datasets.Positions, error) {
 	if len(paths) == 1 {
-		if err := flagsUnused(command, "to a file of positions", "type strike expiry contracts months"); err != nil {
-			return datasets.Positions{}, err
-		}
+		a.noteUnused(command, "to a file of positions", "type strike expiry contracts months")
 		return readFile(a, f.in, datasets.ReadPositions, paths[0])
 	}
 	if f.position.Type == "" || f.position.Expiry.IsZero() {

@@ -96,14 +96,14 @@ func flagsNotZero(command *cobra.Command, names string) error {
 	return checkFlags(command, "a number other than zero", func(x float64) bool { return x != 0 }, names)
 }
 
-// flagsUnused refuses flags that would have no effect in the case described.
-func flagsUnused(command *cobra.Command, when, names string) error {
+// noteUnused says which given flags have no effect in the case described. That
+// is no error, since one --config file may preset flags for several cases.
+func (a *app) noteUnused(command *cobra.Command, when, names string) {
 	for name := range strings.FieldsSeq(names) {
 		if command.Flags().Changed(name) {
-			return usagef("--%s does not apply %s", name, when)
+			a.notef("--%s is ignored: it does not apply %s", name, when)
 		}
 	}
-	return nil
 }
 
 // ratesFlag is rateFlag for a list separated by commas.

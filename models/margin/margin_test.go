@@ -51,15 +51,15 @@ func TestDeviationIsNotCentred(t *testing.T) {
 // print the futures margin, VSR or RPVE; these values are inferred from it.
 func TestPublishedOptionMargins(t *testing.T) {
 	for _, c := range []struct{ future, days, rpve, buyer, seller float64 }{
-		{100, 365, 0.0053, 631, 819}, {106, 275, 0.0074, 692, 867}, {115, 184, 0.0123, 802, 942}, {117, 92, 0.0345, 814, 980},
+		{100, 365, 0.0053, 631, 819}, {106, 275, 0.0074, 692, 867}, {115, 184, 0.0123, 802, 942}, {117, 92, 0.0346, 814, 980},
 	} {
 		scan := margin.Scan{FuturesMargin: 1000, ContractSize: 100, VSR: 0.045, RPVE: c.rpve, Horizon: 1.0 / 365}
 		array, err := scan.Option(black.Option{Type: black.Call, Forward: c.future, Strike: 100, T: c.days / 365}, 0.3, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
-		near(t, "buyer", array.Margin(), c.buyer, 1)
-		near(t, "seller", margin.RiskArray{}.Add(-1, array).Margin(), c.seller, 1)
+		near(t, "buyer", array.Margin(), c.buyer, 0.5)
+		near(t, "seller", margin.RiskArray{}.Add(-1, array).Margin(), c.seller, 0.5)
 		if got := array.Worst().String(); got != "price -100%, vol down" {
 			t.Errorf("the buyer's worst scenario is %q", got)
 		}

@@ -33,8 +33,8 @@ type Term struct {
 	// Unusable counts the options passed over for a bid with no ask, or above it.
 	Unusable int
 	// MissingBelow and MissingAbove estimate the variance beyond the first and
-	// last of Strikes, were the vol to stay as it is there. Skew makes the true
-	// figure larger.
+	// last of Strikes, were the vol to stay at that of the bid there. The true
+	// figure is usually larger.
 	MissingBelow, MissingAbove float64
 	// GapError estimates the size of the error from the spacing of Strikes.
 	GapError float64
@@ -76,7 +76,7 @@ func (c Chain) Variance() (Term, error) {
 		return Term{}, fmt.Errorf("strikes are missing near the forward %g: the nearest below it is %g, and no positive variance results",
 			forward, atm.Strike)
 	}
-	return term, term.diagnose(c.T, growth*used[0].mid(), growth*used[len(used)-1].mid())
+	return term, term.diagnose(c.T, growth*used[0].Bid, growth*used[len(used)-1].Bid)
 }
 
 // cboeSum is the white paper's formula, given the undiscounted price at each strike.
@@ -151,8 +151,8 @@ func wing(quotes []Quote, outOfMoney func(strike float64) bool) (used []Quote, u
 	return used, unusable
 }
 
-// diagnose estimates what the strikes leave out, from the undiscounted prices
-// of the outermost put and call.
+// diagnose estimates what the strikes leave out, from the undiscounted bids
+// of the outermost put and call. Asks out there can be anything.
 func (term *Term) diagnose(t, putPrice, callPrice float64) (err error) {
 	n := len(term.Strikes)
 	put := black.Option{Type: black.Put, Forward: term.Forward, Strike: term.Strikes[0], T: t}
