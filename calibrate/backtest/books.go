@@ -72,7 +72,7 @@ func value(s *surface.Surface, position datasets.Position) (float64, error) {
 // varianceProfit is the change in an uncapped contract's mark. What was realised
 // before the day is in both marks, so it need not be known.
 func (o PortfolioOptions) varianceProfit(p pair, position datasets.Position) (float64, error) {
-	contract, err := varfuture.Expiring(position.Expiry, position.Months, o.Calendar)
+	contract, err := varfuture.Expiring(position.Expiry, position.Months, o.calendar)
 	if err != nil {
 		return 0, err
 	}

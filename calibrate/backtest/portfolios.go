@@ -51,9 +51,10 @@ type PortfolioOptions struct {
 	FloatingSkew bool    `json:"floating_skew"`
 	Confidence   float64 `json:"confidence"` // default 0.9995
 
-	Calendar datasets.Calendar `json:"calendar"`
-	Future   variance.Future   `json:"-"`
-	Strip    variance.Strip    `json:"-"`
+	Future variance.Future `json:"-"`
+	Strip  variance.Strip  `json:"-"`
+
+	calendar datasets.Calendar // the one that the history was fitted with
 }
 
 // A PortfolioDay is one account's margin against the next day's revaluation.
@@ -108,10 +109,17 @@ func Portfolios(ctx context.Context, series history.Series, o PortfolioOptions) 
 	o.VSR, o.Lambda, o.ContractSize = cmp.Or(o.VSR, defaultRange), cmp.Or(o.Lambda, defaultRange), cmp.Or(o.ContractSize, 1)
 	o.Multiple, o.Window = cmp.Or(o.Multiple, margin.DefaultMultiple), cmp.Or(o.Window, margin.DefaultWindow)
 	o.Confidence = cmp.Or(o.Confidence, defaultConfidence)
-	r := &PortfolioResult{
-		Underlying: series.Underlying, Options: o, Sources: slices.Concat(o.Positions.Sources, o.Closes.Sources), Synthetic: series.Synthetic(),
+	overview, err := series.Overview(ctx)
+	if err != nil {
+		return nil, err
 	}
-	var err error
+	if market := overview.Settings.Market; market != nil {
+		o.calendar = market.Calendar
+	}
+	r := &PortfolioResult{
+		Underlying: series.Underlying, Options: o, Sources: slices.Concat(o.Positions.Sources, o.Closes.Sources, overview.Inputs),
+		Synthetic: series.Synthetic() || o.Closes.Synthetic,
+	}
 	if r.Ranges, r.Notes, err = Ranges(ctx, series, o.Confidence); err != nil {
 		return nil, err
 	}
@@ -158,7 +166,7 @@ func (o PortfolioOptions) try(ctx context.Context, p pair) (outcome, error) {
 	}
 	scan := func(positions []datasets.Position, vsr, lambda float64) (*clearing.Margins, error) {
 		return clearing.Scan(ctx, datasets.Positions{Rows: positions}, clearing.ScanOptions{
-			Calendar: o.Calendar, Surfaces: []*surface.Surface{p.today}, FloatingSkew: o.FloatingSkew, Future: o.Future, Strip: o.Strip,
+			Calendar: o.calendar, Surfaces: []*surface.Surface{p.today}, FloatingSkew: o.FloatingSkew, Future: o.Future, Strip: o.Strip,
 			Defaults: datasets.MarginParameters{
 				Move: move, ContractSize: o.ContractSize, SpreadMargin: o.SpreadMargin, VSR: vsr, RPVE: o.RPVE, Lambda: lambda,
 			},
@@ -210,7 +218,7 @@ func (o PortfolioOptions) held(p pair) (held []datasets.Position, notes []string
 			notes = append(notes, fmt.Sprintf("positions that expire on %s are left out from that day's move on", position.Expiry))
 			continue
 		}
-		if c, err := varfuture.Expiring(position.Expiry, position.Months, o.Calendar); err == nil &&
+		if c, err := varfuture.Expiring(position.Expiry, position.Months, o.calendar); err == nil &&
 			position.Type == datasets.VarianceFuture && p.date < c.Listing {
 			notes = append(notes, fmt.Sprintf("the variance future %s is left out until it lists on %s", c, c.Listing))
 			continue

@@ -135,11 +135,6 @@ func (f marginBacktestFlags) runPortfolios(command *cobra.Command, a *app, dir s
 			return err
 		}
 	}
-	market, err := a.market("")
-	if err != nil {
-		return err
-	}
-	o.Calendar = market.Calendar
 	r, err := backtest.Portfolios(command.Context(), series, o)
 	if err != nil {
 		return err

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/skewline/skewline/calibrate"
 	"github.com/skewline/skewline/calibrate/clearing"
+	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/margin"
 	"github.com/skewline/skewline/reports"
@@ -156,7 +156,7 @@ func (f *marginScanFlags) load(a *app, origin *datasets.Origin) (err error) {
 	}
 	a.note(origin.Notes...)
 	for _, run := range f.runs {
-		s, err := calibrate.OpenSurface(run)
+		s, err := history.OpenSurface(run)
 		if err != nil {
 			return err
 		}
