@@ -1,0 +1,134 @@
+package convexfit
+
+import (
+	"math"
+
+	"github.com/skewline/skewline/internal/durrleman"
+)
+
+// Both rules of no arbitrage say that something is positive: Durrleman's g, and
+// forward variance over implied variance. Local variance is their ratio, so each
+// is also pushed gently away from zero.
+var (
+	densityComfort  = float64(0.1)
+	densityMargin   = float64(0.01)
+	calendarComfort = float64(0.3)
+	calendarMargin  = float64(0.03)
+	gSoft           = float64(0.3)
+	cSoft           = float64(0.3)
+	firstWall       = float64(1)
+	hardening       = float64(4)
+	leastVariance   = float64(0.01)
+	mostWall        = float64(1e10)
+)
+
+// limit is the penalty on a value that must stay positive: a weak spring below
+// comfort, and a wall below margin that hardens until it holds.
+type limit struct {
+	comfort, spring float64
+	margin, wall    float64
+	broken          float64 // the value below which the wall has not held
+}
+
+func newLimit(comfort, margin, cost float64) limit {
+	return limit{
+		comfort: comfort, spring: cost / (comfort * comfort),
+		margin: margin, wall: firstWall / (comfort * comfort), broken: margin / 2,
+	}
+}
+
+// response returns the penalty and its first two derivatives at a value.
+func (l *limit) response(value float64) (cost, force, stiffness float64) {
+	if value >= l.comfort {
+		return 0, 0, 0
+	}
+	force = l.spring * (value - l.comfort)
+	cost = force * (value - l.comfort) / 2
+	if beyond := value - l.margin; beyond < 0 {
+		return cost + l.wall*beyond*beyond/2, force + l.wall*beyond, l.spring + l.wall
+	}
+	return cost, force, l.spring
+}
+
+// harden stiffens the wall if a step that knew of it still ends beyond it.
+func (l *limit) harden(from, to float64) {
+	if from < l.margin && to < l.broken {
+		l.wall = min(l.wall*min(1.5*(l.margin-to)/(l.margin-l.broken), hardening), mostWall)
+	}
+}
+
+// floor is a limit on a linear function.
+type floor struct {
+	row
+	limit
+	value, change float64
+}
+
+// densityFloor is a limit on g at one strike, for a mix of two expiries' smiles.
+type densityFloor struct {
+	limit
+	k, least      float64
+	rows          [3]row // total variance, its slope and its curvature
+	added         float64
+	point, change durrleman.Point
+}
+
+func (d *densityFloor) of(x []float64) durrleman.Point {
+	return durrleman.Point{W: d.rows[0].of(x), Slope: d.rows[1].of(x), Curvature: d.rows[2].of(x)}
+}
+
+// g returns Durrleman's function a step along the change, and its gradient. The
+// square in it keeps its sign: that is the same wherever there is no arbitrage,
+// and leaves no false refuge where the smile is too steep.
+func (d *densityFloor) g(step float64) (float64, durrleman.Point) {
+	w, slope := d.point.W+step*d.change.W+d.added, d.point.Slope+step*d.change.Slope
+	r := 1 / max(w, d.least)
+	lead := 1 - d.k*slope*r/2
+	size := math.Abs(lead)
+	gradient := durrleman.Point{Slope: -size*d.k*r - slope/2*(r+0.25), Curvature: 0.5}
+	if w > d.least {
+		gradient.W = (size*d.k + slope/4) * slope * r * r
+	}
+	return lead*size - slope*slope/4*(r+0.25) + (d.point.Curvature+step*d.change.Curvature)/2, gradient
+}
+
+// tangent returns the row that g follows for small changes.
+func (d *densityFloor) tangent(gradient durrleman.Point) row {
+	r := row{own: form{first: d.rows[0].own.first}, earlier: form{first: d.rows[0].earlier.first}, paired: d.rows[0].paired}
+	for n, factor := range [...]float64{gradient.W, gradient.Slope, gradient.Curvature} {
+		for i := range order {
+			r.own.weight[i] += factor * d.rows[n].own.weight[i]
+			r.earlier.weight[i] += factor * d.rows[n].earlier.weight[i]
+		}
+	}
+	return r
+}
+
+func (e *expiry) harden() {
+	for i := range e.floors {
+		f := &e.floors[i]
+		f.harden(f.value, f.value+f.change)
+	}
+	for i := range e.densities {
+		d := &e.densities[i]
+		if from, _ := d.g(0); from < d.margin {
+			to, _ := d.g(1)
+			d.harden(from, to)
+		}
+	}
+}
+
+// holds reports whether every wall has held.
+func (e *expiry) holds() bool {
+	for i := range e.floors {
+		if e.floors[i].value < e.floors[i].broken {
+			return false
+		}
+	}
+	for i := range e.densities {
+		if g, _ := e.densities[i].g(0); g < e.densities[i].broken {
+			return false
+		}
+	}
+	return true
+}

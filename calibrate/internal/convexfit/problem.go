@@ -1,0 +1,182 @@
+package convexfit
+
+import (
+	"context"
+	"sort"
+
+	"github.com/skewline/skewline/calibrate/internal/fit"
+	"github.com/skewline/skewline/internal/parallel"
+	"github.com/skewline/skewline/internal/skyline"
+	"github.com/skewline/skewline/models/convex"
+)
+
+var (
+	// The walls at the bids and asks start soft and grow stiff over the first
+	// steps, which finds the quotes that touch them a few at a time.
+	firstQuoteWall  = 1.0
+	lastQuoteWall   = float64(3000)
+	quoteWallGrowth = float64(2)
+
+	// settled is the fall in the penalty, for each expiry, below which a step is the last.
+	settled = float64(0.3)
+
+	// The first steps heed only the linear rules. They bring total variance above
+	// zero, without which the butterfly rule has no meaning.
+	linearSteps = 3
+
+	// After enoughSteps the fit stops as soon as the rules hold, settled or not.
+	// After maxSteps it has failed.
+	enoughSteps = 30
+	maxSteps    = 150
+)
+
+// problem is the sum of all penalties, as a function of all spline coefficients.
+type problem struct {
+	expiries       []*expiry
+	ignoreCalendar bool
+
+	roughness, hessian *skyline.Matrix
+	x, step, gradient  []float64
+	pull               []float64 // roughness times x
+	trust              float64   // scales the force of the quotes
+	wall               float64   // present stiffness at the bids and asks
+	steps              int       // taken so far
+}
+
+// newProblem builds the penalties.
+func newProblem(ctx context.Context, input fit.Input, trust float64) (*problem, error) {
+	p := &problem{expiries: layOut(input), ignoreCalendar: input.IgnoreCalendar, trust: trust, wall: firstQuoteWall}
+	first := outline(p.expiries)
+	n := len(first)
+	p.roughness, p.hessian = skyline.New(first), skyline.New(first)
+	p.x, p.step, p.gradient, p.pull = p.flat(), make([]float64, n), make([]float64, n), make([]float64, n)
+	// An expiry also writes to the rows of the one before, so neighbours take turns.
+	for parity := range 2 {
+		err := parallel.For(ctx, (len(p.expiries)+1-parity)/2, func(i int) error {
+			e := p.expiries[2*i+parity]
+			e.addQuotes()
+			e.addRoughness(p.roughness)
+			e.measure(p.x)
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return p, nil
+}
+
+// flat returns the coefficients of flat smiles that keep the calendar rule.
+func (p *problem) flat() []float64 {
+	const leastRise = 1.001
+	var x []float64
+	level := 0.0
+	for _, e := range p.expiries {
+		if !e.ordered {
+			level = 0
+		}
+		level = max(e.variance, level*leastRise)
+		for range e.size() {
+			x = append(x, level)
+		}
+	}
+	return x
+}
+
+// solve takes steps, and asks for the proof whenever the fit has settled within
+// the rules at the sample points. It reports whether the proof succeeded.
+func (p *problem) solve(ctx context.Context) (proved bool, err error) {
+	for step := range maxSteps {
+		if err := p.impose(ctx, step); err != nil {
+			return false, err
+		}
+		stiff := p.wall == lastQuoteWall
+		promised, ok := p.takeStep(step > 0, stiff)
+		if !ok {
+			return false, nil
+		}
+		if !stiff || promised > settled*float64(len(p.expiries)) && step < enoughSteps || !p.holds() {
+			continue
+		}
+		breaches, err := p.surface().Prove(ctx)
+		if err != nil || len(breaches) == 0 {
+			return err == nil, err
+		}
+		p.mend(breaches)
+	}
+	return false, nil
+}
+
+// impose adds the rules that come into force at a step.
+func (p *problem) impose(ctx context.Context, step int) error {
+	if step != 1 && step != linearSteps {
+		return ctx.Err()
+	}
+	return parallel.For(ctx, len(p.expiries), func(i int) error {
+		e := p.expiries[i]
+		if step == 1 {
+			e.addFloors(p.x)
+		} else {
+			e.addDensityFloors()
+		}
+		e.measure(p.x)
+		return nil
+	})
+}
+
+// takeStep moves the coefficients and returns the fall in the penalty that the
+// full step promised. The first step is the plain smooth fit to the mids.
+func (p *problem) takeStep(walled, fading bool) (promised float64, ok bool) {
+	for _, e := range p.expiries {
+		for i := range e.quotes {
+			if q := &e.quotes[i]; walled {
+				q.reweigh(p.wall, p.trust, fading)
+			} else {
+				q.release(p.trust)
+			}
+		}
+	}
+	slope, ok := p.findStep()
+	if !ok {
+		return 0, false
+	}
+	length := 1.0
+	if walled {
+		length = p.stepLength()
+		for _, e := range p.expiries {
+			e.harden()
+		}
+		p.wall = min(p.wall*quoteWallGrowth, lastQuoteWall)
+	}
+	p.move(length)
+	return -slope / 2, true
+}
+
+func (p *problem) holds() bool {
+	for _, e := range p.expiries {
+		if !e.holds() {
+			return false
+		}
+	}
+	return true
+}
+
+// mend imposes the broken rule at each breach.
+func (p *problem) mend(breaches []convex.Breach) {
+	touched := make([]bool, len(p.expiries))
+	for _, breach := range breaches {
+		i := sort.Search(len(p.expiries)-1, func(i int) bool { return p.expiries[i].T >= breach.T })
+		e := p.expiries[i]
+		if breach.Calendar {
+			e.addCalendarFloor(breach.K, p.x)
+		} else {
+			e.addDensityFloor(breach.K, breach.T, e.at(p.x, 0, 0))
+		}
+		touched[i] = true
+	}
+	for i, e := range p.expiries {
+		if touched[i] {
+			e.measure(p.x)
+		}
+	}
+}

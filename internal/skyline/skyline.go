@@ -1,0 +1,113 @@
+// Package skyline solves symmetric positive definite systems in which each row
+// is zero to the left of some column. The Cholesky factor keeps that outline,
+// so the work grows with the rows times the square of their width.
+package skyline
+
+import "math"
+
+// Matrix is symmetric, and stores each row from its first column to the diagonal.
+type Matrix struct {
+	first  []int // column
+	origin []int // index that column 0 of the row would have in values
+	values []float64
+}
+
+// New returns a zero matrix whose row i may be filled from column first[i] ≤ i.
+func New(first []int) *Matrix {
+	m := &Matrix{first: first, origin: make([]int, len(first))}
+	size := 0
+	for i, column := range first {
+		m.origin[i] = size - column
+		size += i - column + 1
+	}
+	m.values = make([]float64, size)
+	return m
+}
+
+// Row returns the stored part of row i from the given column to the diagonal,
+// for reading and writing.
+func (m *Matrix) Row(i, column int) []float64 {
+	return m.values[m.origin[i]+m.first[i] : m.origin[i]+i+1][column-m.first[i]:]
+}
+
+// Set copies a matrix of the same outline into m.
+func (m *Matrix) Set(from *Matrix) { copy(m.values, from.values) }
+
+// Multiply sets dst to m·x.
+func (m *Matrix) Multiply(dst, x []float64) {
+	for i, first := range m.first {
+		row := m.Row(i, first)
+		dst[i] = dot(row, x[first:])
+		addScaled(dst[first:i], x[i], row)
+	}
+}
+
+// Quadratic returns xᵀ·m·x.
+func (m *Matrix) Quadratic(x []float64) float64 {
+	sum := 0.0
+	for i, first := range m.first {
+		row := m.Row(i, first)
+		sum += x[i] * (2*dot(x[first:i], row) + row[i-first]*x[i])
+	}
+	return sum
+}
+
+// Factor overwrites m with its Cholesky factor, with the reciprocals on the
+// diagonal. It returns false, and leaves m unusable, if m is not positive definite.
+func (m *Matrix) Factor() bool {
+	for i, first := range m.first {
+		row := m.Row(i, first)
+		for j := first; j < i; j++ {
+			from := max(first, m.first[j])
+			above := m.values[m.origin[j]+from : m.origin[j]+j+1]
+			last := len(above) - 1
+			row[j-first] = (row[j-first] - dot(above[:last], row[from-first:])) * above[last]
+		}
+		last := len(row) - 1
+		pivot := row[last] - dot(row[:last], row)
+		if !(pivot > 0) || math.IsInf(pivot, 0) {
+			return false
+		}
+		row[last] = 1 / math.Sqrt(pivot)
+	}
+	return true
+}
+
+// Solve overwrites b with the solution of the system that m is the factor of.
+func (m *Matrix) Solve(b []float64) {
+	for i, first := range m.first {
+		row := m.Row(i, first)
+		b[i] = (b[i] - dot(b[first:i], row)) * row[i-first]
+	}
+	for i := len(m.first) - 1; i >= 0; i-- {
+		first := m.first[i]
+		row := m.Row(i, first)
+		b[i] *= row[i-first]
+		addScaled(b[first:i], -b[i], row)
+	}
+}
+
+// dot runs over the length of a.
+func dot(a, b []float64) float64 {
+	b = b[:len(a)]
+	var s0, s1, s2, s3 float64
+	i := 0
+	for ; i < len(a)-3; i += 4 {
+		s0 += a[i] * b[i]
+		s1 += a[i+1] * b[i+1]
+		s2 += a[i+2] * b[i+2]
+		s3 += a[i+3] * b[i+3]
+	}
+	for ; i < len(a); i++ {
+		s0 += a[i] * b[i]
+	}
+	return (s0 + s1) + (s2 + s3)
+}
+
+// addScaled runs over the length of dst.
+func addScaled(dst []float64, factor float64, x []float64) {
+	x = x[:len(dst)]
+	for i := range dst {
+		dst[i] += factor * x[i]
+	}
+}

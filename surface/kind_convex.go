@@ -1,0 +1,5 @@
+package surface
+
+import "github.com/skewline/skewline/models/convex"
+
+func init() { registerShape[convex.Surface]("convex") }
