@@ -12,8 +12,9 @@ import (
 
 // Skew gives the prevailing skews of a book. *skew.Tables is one.
 type Skew interface {
-	// Covers reports whether there is a skew for the underlying.
-	Covers(underlying string) bool
+	// Covers reports whether there is a skew for the underlying, and whether the
+	// expiry has its own and need not take its neighbours'.
+	Covers(underlying string, expiry datasets.Date) (covered, own bool)
 	// Adjustment returns the vol at a strike less the vol at the money.
 	Adjustment(underlying string, expiry datasets.Date, strike, forward float64) (float64, error)
 }
@@ -55,7 +56,8 @@ type marker struct {
 	entries   map[contract]*entry
 	intervals map[string]float64
 	closes    map[string][]float64
-	index     []Mark // once it is marked
+	borrowers map[contract]bool // those that took their neighbours' skew
+	index     []Mark            // once it is marked
 }
 
 // MarkBook marks every contract of the book, in time linear in their number.
@@ -91,6 +93,11 @@ func MarkBook(ctx context.Context, book Book, rules Rules) (*Result, error) {
 			m.markCurve(curve)
 		}
 	}
+	if len(m.borrowers) > 0 {
+		first := slices.MinFunc(slices.Collect(maps.Keys(m.borrowers)), contract.compare)
+		m.result.note("%d expiries have no skew of their own and take that of the nearest that do; the first is %s %s",
+			len(m.borrowers), first.underlying, first.expiry)
+	}
 	m.result.review()
 	return m.result, nil
 }
@@ -111,7 +118,7 @@ func newMarker(book Book, rules Rules) (*marker, error) {
 		return nil, fmt.Errorf("the contract size is %v; it must be positive", book.ContractSize)
 	}
 	m := &marker{
-		book: book, rules: rules, entries: map[contract]*entry{}, closes: map[string][]float64{},
+		book: book, rules: rules, entries: map[contract]*entry{}, closes: map[string][]float64{}, borrowers: map[contract]bool{},
 		result: &Result{Date: book.Date, Rules: &rules, Limits: limits},
 	}
 	for _, origin := range []datasets.Origin{book.Trades.Origin, book.Previous.Origin, book.Futures.Origin, book.Polls.Origin} {

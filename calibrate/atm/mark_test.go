@@ -21,7 +21,7 @@ var (
 // linearSkew is −0.81 points at 105%, as in the example of JSE notice 249/2019.
 type linearSkew struct{}
 
-func (linearSkew) Covers(string) bool { return true }
+func (linearSkew) Covers(string, datasets.Date) (bool, bool) { return true, true }
 
 func (linearSkew) Adjustment(_ string, _ datasets.Date, strike, forward float64) (float64, error) {
 	return -0.162 * (strike/forward - 1), nil

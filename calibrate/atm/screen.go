@@ -232,13 +232,20 @@ func (m *marker) strikeIntervals() {
 
 // adjustment returns the skew at a strike, relative to the money.
 func (m *marker) adjustment(at contract, strike, forward float64) (float64, error) {
+	var covered, own bool
+	if m.book.Skew != nil {
+		covered, own = m.book.Skew.Covers(at.underlying, at.expiry)
+	}
 	switch {
 	case strike == forward:
 		return 0, nil
-	case m.book.Skew != nil && m.book.Skew.Covers(at.underlying):
+	case covered:
+		if !own {
+			m.borrowers[at] = true
+		}
 		return m.book.Skew.Adjustment(at.underlying, at.expiry, strike, forward)
 	case m.rules.NeedsSkew:
-		return math.NaN(), fmt.Errorf("there is no skew for %q; add one to the skew file", at.underlying)
+		return math.NaN(), fmt.Errorf("there is no skew for %q; add one to the skew file, as `skewline skew relate` gives it", at.underlying)
 	}
 	return 0, nil
 }
