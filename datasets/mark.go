@@ -1,6 +1,10 @@
 package datasets
 
-import "time"
+import (
+	"slices"
+	"strings"
+	"time"
+)
 
 // Mark is what is known of one expiry of one underlying: its ATM vol, the price
 // of its future, or both. A field that the source does not give is zero.
@@ -54,4 +58,28 @@ type Tick struct {
 type Ticks struct {
 	Origin
 	Rows []Tick
+}
+
+// CloseBook holds the closes of several underlyings, each oldest first.
+type CloseBook struct {
+	Origin
+	Series map[string][]Close
+}
+
+// Latest returns the last mark of one expiry, or the zero Mark. A mark with no
+// underlying serves any, and no name asks for the only one. Case is ignored.
+func (m Marks) Latest(underlying string, expiry Date) (found Mark) {
+	anyName := underlying == "" && m.HasOneUnderlying()
+	for _, mark := range m.Rows {
+		named := anyName || mark.Underlying == "" || strings.EqualFold(mark.Underlying, underlying)
+		if mark.Expiry == expiry && mark.Date >= found.Date && named {
+			found = mark
+		}
+	}
+	return found
+}
+
+// HasOneUnderlying reports whether all the marks have one name, or none.
+func (m Marks) HasOneUnderlying() bool {
+	return !slices.ContainsFunc(m.Rows, func(mark Mark) bool { return !strings.EqualFold(mark.Underlying, m.Rows[0].Underlying) })
 }

@@ -29,13 +29,14 @@ type Book struct {
 	Trades       datasets.Quotes
 	ContractSize float64 // divides premiums that are for a whole contract
 	Skew         Skew
+	SkewOrigin   datasets.Origin // where Skew came from, for the record
 
 	Previous datasets.Marks // the latest before Date is used
 	Futures  datasets.Marks // the day's closing futures
 	Polls    datasets.Marks // a row for each contributor
 
-	Closes map[string][]float64 // each underlying's daily closes up to Date, oldest first
-	Index  string               // the underlying that others are linked to
+	Closes datasets.CloseBook // daily; a series with no name serves a book of one underlying
+	Index  string             // the underlying that others are linked to
 
 	Limits Limits
 }
@@ -55,7 +56,7 @@ type marker struct {
 	result    *Result
 	entries   map[contract]*entry
 	intervals map[string]float64
-	closes    map[string][]float64
+	closes    map[string][]datasets.Close
 	borrowers map[contract]bool // those that took their neighbours' skew
 	index     []Mark            // once it is marked
 }
@@ -77,6 +78,11 @@ func MarkBook(ctx context.Context, book Book, rules Rules) (*Result, error) {
 		m.result.Marks = append(m.result.Marks, blankMark(book.Date, at.underlying, at.expiry))
 	}
 	curves := m.result.Curves()
+	if unnamed, ok := m.closes[""]; ok && len(curves) == 1 {
+		m.closes[curves[0][0].Underlying] = unnamed
+	} else if ok {
+		return nil, errors.New("the closes name no underlying and the book has several; add an underlying column, or head a column with each name")
+	}
 	index := findCurve(curves, book.Index)
 	switch {
 	case index >= 0:
@@ -118,13 +124,13 @@ func newMarker(book Book, rules Rules) (*marker, error) {
 		return nil, fmt.Errorf("the contract size is %v; it must be positive", book.ContractSize)
 	}
 	m := &marker{
-		book: book, rules: rules, entries: map[contract]*entry{}, closes: map[string][]float64{}, borrowers: map[contract]bool{},
+		book: book, rules: rules, entries: map[contract]*entry{}, closes: map[string][]datasets.Close{}, borrowers: map[contract]bool{},
 		result: &Result{Date: book.Date, Rules: &rules, Limits: limits},
 	}
-	for _, origin := range []datasets.Origin{book.Trades.Origin, book.Previous.Origin, book.Futures.Origin, book.Polls.Origin} {
+	for _, origin := range []datasets.Origin{book.Trades.Origin, book.SkewOrigin, book.Previous.Origin, book.Futures.Origin, book.Polls.Origin, book.Closes.Origin} {
 		m.result.absorb(origin)
 	}
-	for name, closes := range book.Closes {
+	for name, closes := range book.Closes.Series {
 		m.closes[canonical(name)] = closes
 	}
 	if rules.Strikes > 0 {
@@ -133,7 +139,7 @@ func newMarker(book Book, rules Rules) (*marker, error) {
 	if len(book.Polls.Rows) > 0 && !rules.uses(Polled) {
 		m.result.note("the poll is not used: the rules %s do not try %q", rules.Name, Polled)
 	}
-	if len(book.Closes) > 0 && !rules.uses(Historical) {
+	if len(book.Closes.Series) > 0 && !rules.uses(Historical) {
 		m.result.note("the closes are not used: the rules %s do not try %q", rules.Name, Historical)
 	}
 	if len(book.Previous.Rows) > 0 && len(book.Futures.Rows) == 0 {

@@ -154,11 +154,11 @@ func TestGuide2008FallsBack(t *testing.T) {
 		datasets.Mark{Underlying: "ALSI", Expiry: december, Vol: 0.2}, datasets.Mark{Underlying: "ALSI", Expiry: march, Vol: 0.2})
 	book.Polls = marks(datasets.Mark{Underlying: "POLLED", Expiry: december, Vol: 0.4}, datasets.Mark{Underlying: "POLLED", Expiry: december, Vol: 0.5})
 	book.Futures = marks(datasets.Mark{Underlying: "NEW", Expiry: december, Forward: 10})
-	closes := make([]float64, 110)
+	closes := make([]datasets.Close, 115)
 	for i := range closes {
-		closes[i] = math.Exp(0.01 * float64(i%2))
+		closes[i] = datasets.Close{Date: today.AddDays(i - 109), Price: math.Exp(0.01*float64(i%2) + float64(i/110))} // those after today jump
 	}
-	book.Closes = map[string][]float64{"NEW": closes}
+	book.Closes.Series = map[string][]datasets.Close{"NEW": closes}
 	got := mark(t, book, atm.Guide2008).Marks
 	expect(t, got[0], 0.22, atm.Traded)
 	expect(t, got[2], 0.01*math.Sqrt(252*90.0/89), atm.Historical)

@@ -125,6 +125,10 @@ func gravity(kind string) int {
 	}, kind)
 }
 
+// IsGrave reports whether the exception leaves the book unfit to sign as it is:
+// a contract with no mark, or fresh marks that allow an arbitrage.
+func (e Exception) IsGrave() bool { return e.Kind == kindConflict || e.Kind == kindUnmarked }
+
 // Result is a day's marks, in order of underlying and expiry.
 type Result struct {
 	Date       datasets.Date `json:"date"`
@@ -165,7 +169,12 @@ func (r *Result) report(at contract, kind, format string, args ...any) {
 // absorb records where an input came from, and reports the rows it lost.
 func (r *Result) absorb(origin datasets.Origin) {
 	r.Sources = append(r.Sources, origin.Sources...)
-	r.Notes = append(r.Notes, origin.Notes...)
+	for _, note := range origin.Notes {
+		if len(origin.Sources) == 1 && !strings.HasPrefix(note, origin.Sources[0].Name) {
+			note = origin.Sources[0].Name + ": " + note
+		}
+		r.Notes = append(r.Notes, note)
+	}
 	r.Synthetic = r.Synthetic || origin.Synthetic
 	for _, skipped := range origin.Skipped {
 		r.report(contract{}, kindBadRow, "%s row %d: %s", skipped.File, skipped.Row, skipped.Reason)

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/skewline/skewline/datasets"
-	"github.com/skewline/skewline/models/histvol"
 )
 
 // try sets the mark from one source, if that source has a vol to give.
@@ -160,7 +159,7 @@ func (m *marker) fromHistory(mark *Mark, nearest Mark) float64 {
 	if !ok {
 		return math.NaN()
 	}
-	vol, err := histvol.Estimator{}.Weighted(closes, m.rules.HistoryWindow, m.rules.HistoryCount)
+	vol, err := m.weightedVol(closes)
 	if err != nil {
 		m.result.report(mark.contract(), kindBadRow, "the closes give no historical vol: %v", err)
 		return math.NaN()

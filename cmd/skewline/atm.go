@@ -1,0 +1,183 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/skewline/skewline/calibrate/atm"
+	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/output"
+	"github.com/skewline/skewline/reports"
+)
+
+func init() {
+	register(newATMCommand)
+	registerDemo(demoStep{
+		Order: 30, Title: "A day's ATM marks for a synthetic book, aligned", Report: "marks/report.html",
+		Command: "atm mark @/samples/synthetic-book-trades.csv --date 2019-08-30 --skew @/samples/synthetic-book-skew.csv " +
+			"--previous @/samples/synthetic-book-marks.csv --futures @/samples/synthetic-book-futures.csv " +
+			"--align --index ALSI --events @/samples/synthetic-book-events.csv --out @/marks",
+	})
+}
+
+func newATMCommand(a *app) *cobra.Command {
+	command := &cobra.Command{
+		Use:     "atm",
+		Short:   "Mark and align at-the-money vols in a thin market",
+		Example: "  skewline atm mark trades.csv --skew skew.csv --date 2019-08-30",
+	}
+	command.AddCommand(newATMMarkCommand(a), newATMAlignCommand(a), newATMRebookCommand(a), newATMCloseOutCommand(a))
+	return command
+}
+
+// marksFlags are those that atm mark and atm align share.
+type marksFlags struct {
+	command  *cobra.Command
+	in       *inputFlags
+	date     datasets.Date
+	limits   atm.Limits
+	align    atm.AlignOptions
+	events   string
+	out      string
+	noReport bool
+}
+
+func addMarksFlags(command *cobra.Command) *marksFlags {
+	f := &marksFlags{command: command, in: addInputFlags(command), limits: atm.Limits{LargeMove: 0.03}}
+	flags := command.Flags()
+	dateFlag(command, &f.date, "date", "the day of the marks")
+	flags.IntVar(&f.limits.StaleDays, "stale-days", 7, "flag a mark last seen in the market this many calendar `days` ago")
+	rateFlag(command, &f.limits.LargeMove, "large-move", "flag a change in a mark, or a gap between its trades, beyond this")
+	flags.StringVar(&f.align.Index, "index", "", "the `underlying` whose moves and term structure the others borrow")
+	flags.IntVar(&f.align.FreshDays, "fresh-days", 0, "alignment keeps marks up to this many calendar `days` old")
+	flags.StringVar(&f.events, "events", "", "`file` of event days for alignment: underlying, date, move")
+	flags.StringVar(&f.out, "out", "", "`folder` for the marks as Parquet and CSV, and the report")
+	flags.BoolVar(&f.noReport, "no-report", false, "leave out report.html")
+	return f
+}
+
+func (f *marksFlags) check() error {
+	if f.limits.StaleDays < 1 || f.limits.LargeMove <= 0 || f.align.FreshDays < 0 {
+		return usagef("--stale-days and --large-move must be positive, and --fresh-days must not be negative")
+	}
+	if f.out == "" {
+		return nil
+	}
+	return output.Replaceable(f.out)
+}
+
+// readIfGiven reads a file that a flag may name.
+func readIfGiven[T any](a *app, in *inputFlags, read func(string, datasets.Options) (T, error), path string) (T, error) {
+	if path == "" {
+		var none T
+		return none, nil
+	}
+	return readFile(a, in, read, path)
+}
+
+// readMarks takes a file of marks, or the folder that atm mark wrote.
+func readMarks(path string, options datasets.Options) (datasets.Marks, error) {
+	if isFolder(path) {
+		path = filepath.Join(path, "marks.parquet")
+	}
+	return datasets.ReadMarks(path, options)
+}
+
+func newATMAlignCommand(a *app) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "align MARKS",
+		Short: "Move stale ATM marks into line with fresh ones",
+		Long: `Keep the fresh marks, move the stale ones into line with them, and leave no negative forward variance.
+
+MARKS is the folder that atm mark wrote, or a file with columns underlying, expiry, atm_vol, and
+observed (the day each vol was last seen in the market) or age_days.`,
+		Example: "  skewline atm align marks --index ALSI --events results.csv --out aligned",
+		Args:    cobra.ExactArgs(1),
+	}
+	f := addMarksFlags(command)
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		if err := f.check(); err != nil {
+			return err
+		}
+		marks, err := readFile(a, f.in, func(path string, options datasets.Options) (datasets.Marks, error) {
+			if options.Fill = maps.Collect(maps.All(options.Fill)); options.Fill["date"] == "" {
+				options.Fill["date"] = f.date.String()
+			}
+			return readMarks(path, options)
+		}, args[0])
+		if err != nil {
+			return err
+		}
+		result, err := atm.Load(marks, f.date, f.limits)
+		if err != nil {
+			return err
+		}
+		return f.finish(a, result, true)
+	}
+	return command
+}
+
+// finish aligns the marks if asked, saves them and prints them.
+func (f *marksFlags) finish(a *app, result *atm.Result, align bool) (err error) {
+	ctx := f.command.Context()
+	if align {
+		if f.align.Events, err = readIfGiven(a, f.in, datasets.ReadEvents, f.events); err != nil {
+			return err
+		}
+		if result, err = atm.Align(ctx, result, f.align); err != nil {
+			return err
+		}
+	}
+	a.noteSynthetic(result.Synthetic)
+	a.note(result.Notes...)
+	if err := saveIfAsked(a, f.command, f.out, f.noReport, result.Save, reports.Marks); err != nil {
+		return err
+	}
+	if a.format != formatTable && len(result.Exceptions) > 0 {
+		counts := map[string]int{}
+		for _, e := range result.Exceptions {
+			counts[e.Kind]++
+		}
+		var kinds []string
+		for _, kind := range slices.Sorted(maps.Keys(counts)) {
+			kinds = append(kinds, fmt.Sprintf("%d %s", counts[kind], kind))
+		}
+		a.notef("exceptions: %s", strings.Join(kinds, ", "))
+	}
+	return a.print(view{
+		JSON: result, Rows: result.Marks,
+		Columns: []string{"underlying", "expiry", "atm_vol", "source", "previous_vol", "unaligned_vol", "change", "age_days", "contracts", "flags"},
+		More:    []part{{"Exceptions", result.Exceptions}},
+	})
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
+// saveIfAsked calls a result's Save if --out is given.
+func saveIfAsked[T any](
+	a *app, command *cobra.Command, out string, noReport bool,
+	save func(context.Context, string, func(io.Writer, T) error) error, report func(io.Writer, T) error,
+) error {
+	if out == "" {
+		return nil
+	}
+	if noReport {
+		report = nil
+	}
+	err := save(command.Context(), out, report)
+	if err == nil && !noReport {
+		a.notef("the report is %s", filepath.Join(out, "report.html"))
+	}
+	return err
+}

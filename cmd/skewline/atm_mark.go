@@ -1,0 +1,152 @@
+package main
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/skewline/skewline/calibrate/atm"
+	"github.com/skewline/skewline/calibrate/skew"
+	"github.com/skewline/skewline/datasets"
+)
+
+// bookFiles are the paths of a day's inputs.
+type bookFiles struct{ trades, skew, previous, futures, poll, closes string }
+
+func newATMMarkCommand(a *app) *cobra.Command {
+	var files bookFiles
+	var contractSize float64
+	var align bool
+	command := &cobra.Command{
+		Use:   "mark [TRADES] --date D",
+		Short: "Mark the ATM vols of a book from the day's trades",
+		Long: `Mark the ATM vol of every expiry of every underlying, by one of three rule sets:
+
+  jse-2019  traded vol less the skew adjustment, weighted by contracts, where an expiry traded 100 or more
+  jse-2008  closing bids and offers, then qualifying trades, then a poll, the index or historical vol
+  jse-a085  trades of the last half hour, within two strikes of the money
+
+Where no rule gives a vol, the previous mark is moved along the skew. The flags named
+"rule:" override the rule set's own figures.`,
+		Example: `  skewline atm mark trades.csv --skew skew.csv --date 2019-08-30
+  skewline atm mark trades.csv --skew skew.csv --date 2019-08-30 --previous thursday --futures futures.csv --align --out friday`,
+		Args: cobra.MaximumNArgs(1),
+	}
+	f, rulesFromFlags, flags := addMarksFlags(command), addRuleFlags(command), command.Flags()
+	flags.StringVar(&files.skew, "skew", "", "`file` of the prevailing skew, floating or by strike, for the whole book or by underlying")
+	flags.StringVar(&files.previous, "previous", "", "the last marks: a `folder` that atm mark wrote, or a file of underlying, expiry, atm_vol, forward")
+	flags.StringVar(&files.futures, "futures", "", "`file` of the day's closing futures: underlying, expiry, forward")
+	flags.StringVar(&files.poll, "poll", "", "`file` of polled vols, a row for each contributor: underlying, expiry, atm_vol")
+	flags.StringVar(&files.closes, "closes", "", "`file` of daily closes for historical vol, a column for each underlying")
+	flags.Float64Var(&contractSize, "contract-size", 0, "units in a contract, if the premiums are for a whole one")
+	flags.BoolVar(&align, "align", false, "align the marks too, as atm align does")
+	require(command, "date")
+	command.RunE = func(command *cobra.Command, args []string) error {
+		rules, err := rulesFromFlags()
+		switch {
+		case err != nil:
+			return usagef("%v", err)
+		case rules.NeedsSkew && files.skew == "":
+			return usagef("the rules %s adjust each trade by the skew; give it with --skew", rules.Name)
+		case !align && slices.ContainsFunc([]string{"events", "fresh-days"}, flags.Changed):
+			return usagef("--events and --fresh-days are for alignment; add --align")
+		case len(args) > 0:
+			files.trades = args[0]
+		}
+		if err := f.check(); err != nil {
+			return err
+		}
+		book, err := files.read(a, f.in, f.date)
+		if err != nil {
+			return err
+		}
+		book.ContractSize, book.Index, book.Limits = contractSize, f.align.Index, f.limits
+		result, err := atm.MarkBook(command.Context(), book, rules)
+		if err != nil {
+			return err
+		}
+		return f.finish(a, result, align)
+	}
+	return command
+}
+
+func (files bookFiles) read(a *app, in *inputFlags, date datasets.Date) (atm.Book, error) {
+	book := atm.Book{Date: date}
+	var errs [6]error
+	var table datasets.Skew
+	book.Trades, errs[0] = readIfGiven(a, in, in.quotes, files.trades)
+	if trades := book.Trades; len(trades.Sources) > 0 && len(trades.Rows)+len(trades.Skipped) == 0 {
+		errs[0] = nil // a day without trades is an ordinary day here
+	}
+	book.Previous, errs[1] = readIfGiven(a, in, readMarks, files.previous)
+	book.Futures, errs[2] = readIfGiven(a, in, datasets.ReadMarks, files.futures)
+	book.Polls, errs[3] = readIfGiven(a, in, datasets.ReadMarks, files.poll)
+	book.Closes, errs[4] = readIfGiven(a, in, datasets.ReadCloseBook, files.closes)
+	table, errs[5] = readIfGiven(a, in, readSkewTable, files.skew)
+	if err := errors.Join(errs[:]...); err != nil || files.skew == "" {
+		return book, err
+	}
+	var err error
+	book.Skew, err = skew.NewTables(table, date)
+	book.SkewOrigin = table.Origin
+	return book, err
+}
+
+// addRuleFlags defines --rules and a flag for each of its figures. The function
+// that it returns gives the rule set with those that were set.
+func addRuleFlags(command *cobra.Command) func() (atm.Rules, error) {
+	var name string
+	var order []string
+	var set atm.Rules
+	flags := command.Flags()
+	wordFlag(command, &name, "rules", "the rule set: jse-2019 (the default), jse-2008 or jse-a085")
+	flags.StringSliceVar(&order, "order", nil, "rule: `sources` to try in turn, from screen, trades, poll, link and historical")
+	flags.Float64Var(&set.ExpiryContracts, "min-contracts", 0, "rule: least contracts in an expiry's trades together")
+	flags.Float64Var(&set.TradeContracts, "min-trade-contracts", 0, "rule: least contracts in one trade or order")
+	flags.BoolVar(&set.VolTradesOnly, "vol-trades-only", false, "rule: bar trades that state a premium but no vol")
+	flags.BoolVar(&set.NoSelfTrades, "no-self-trades", false, "rule: bar a member trading with itself or its client")
+	flags.StringSliceVar(&set.Indices, "indices", nil, "rule: the `underlyings` that are indices")
+	flags.Float64Var(&set.IndexPoints, "index-points", 0, "rule: greatest distance of an index's strike from the future")
+	rateFlag(command, &set.StockDistance, "stock-distance", "rule: greatest distance of a stock's strike from the future")
+	flags.IntVar(&set.Strikes, "strikes-either-side", 0, "rule: strikes that count on either side of the money")
+	flags.Float64Var(&set.StrikeInterval, "strike-interval", 0, "rule: the step between strikes (default: inferred, at most 50)")
+	flags.TextVar(&set.WindowStart, "window-start", datasets.Clock(0), "rule: `time` at which the closing window starts")
+	flags.TextVar(&set.WindowEnd, "window-end", datasets.Clock(0), "rule: `time` at which it ends")
+	flags.Float64Var(&set.DirectionWeight, "direction-weight", 0, "rule: weight of calls when the future rose, and of puts when it fell")
+	flags.IntVar(&set.HistoryWindow, "history-window", 0, "rule: daily returns in a historical vol")
+	flags.IntVar(&set.HistoryCount, "history-count", 0, "rule: days of historical vol that are averaged")
+	return func() (atm.Rules, error) {
+		rules, err := atm.LookupRules(name)
+		if err != nil {
+			return rules, err
+		}
+		for _, source := range order {
+			set.Order = append(set.Order, atm.Source(strings.ToLower(source)))
+		}
+		override(command, "order", &rules.Order, set.Order)
+		override(command, "min-contracts", &rules.ExpiryContracts, set.ExpiryContracts)
+		override(command, "min-trade-contracts", &rules.TradeContracts, set.TradeContracts)
+		override(command, "vol-trades-only", &rules.VolTradesOnly, set.VolTradesOnly)
+		override(command, "no-self-trades", &rules.NoSelfTrades, set.NoSelfTrades)
+		override(command, "indices", &rules.Indices, set.Indices)
+		override(command, "index-points", &rules.IndexPoints, set.IndexPoints)
+		override(command, "stock-distance", &rules.StockDistance, set.StockDistance)
+		override(command, "strikes-either-side", &rules.Strikes, set.Strikes)
+		override(command, "strike-interval", &rules.StrikeInterval, set.StrikeInterval)
+		override(command, "window-start", &rules.WindowStart, set.WindowStart)
+		override(command, "window-end", &rules.WindowEnd, set.WindowEnd)
+		override(command, "direction-weight", &rules.DirectionWeight, set.DirectionWeight)
+		override(command, "history-window", &rules.HistoryWindow, set.HistoryWindow)
+		override(command, "history-count", &rules.HistoryCount, set.HistoryCount)
+		return rules, rules.Validate()
+	}
+}
+
+// override sets target to a flag's value if the flag was given.
+func override[T any](command *cobra.Command, flag string, target *T, value T) {
+	if command.Flags().Changed(flag) {
+		*target = value
+	}
+}

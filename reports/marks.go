@@ -1,0 +1,142 @@
+package reports
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/skewline/skewline/calibrate/atm"
+	"github.com/skewline/skewline/reports/internal/chart"
+	"github.com/skewline/skewline/reports/internal/page"
+)
+
+// Marks writes the report of a day's ATM marks: the exceptions first, then each
+// curve before and after, the marks and the trades behind them.
+func Marks(w io.Writer, result *atm.Result) error {
+	if result == nil || len(result.Marks) == 0 {
+		return errors.New("the report needs a result with marks")
+	}
+	curves := result.Curves()
+	subtitle := []string{page.Day(result.Date), page.Count(len(curves), "underlying", "underlyings")}
+	if result.Rules != nil {
+		subtitle = append(subtitle, "rules "+result.Rules.Name)
+	}
+	if result.Alignment != nil {
+		subtitle = append(subtitle, "aligned")
+	}
+	p := page.Page{
+		Title: "ATM vol marks", Subtitle: strings.Join(subtitle, " · "), Synthetic: result.Synthetic, Sources: result.Sources, SignOff: true,
+		Settings: page.SettingsOf(result.Limits),
+	}
+	if result.Rules != nil {
+		p.Settings = append(p.Settings, page.SettingsOf(*result.Rules)...)
+	}
+	if result.Alignment != nil {
+		p.Settings = append(p.Settings, page.SettingsOf(*result.Alignment)...)
+	}
+	marksVerdict(&p, result)
+	p.Add("Exceptions", page.Table{Rows: result.Exceptions, Caption: "The gravest first."})
+	p.Add("Curves before and after", marksGallery(curves))
+	p.Add("Marks", page.Table{
+		Rows: result.Marks, Limit: len(result.Marks), Folded: len(result.Marks) > marksUnfolded, Title: "Every mark",
+		Columns: []string{"underlying", "expiry", "previous_vol", "unaligned_vol", "atm_vol", "change", "forward_vol", "source", "age_days", "contracts", "trade_rows"},
+	})
+	p.Add("Trades", page.Table{
+		Rows: result.Trades, Folded: len(result.Trades) > marksUnfolded, Title: "Every row of the trades file",
+		Columns: []string{"row", "underlying", "expiry", "strike", "forward", "contracts", "vol", "skew_adjustment", "atm_vol", "used", "reason"},
+	})
+	p.Add("Notes", page.List(result.Notes))
+	return p.Write(w)
+}
+
+const marksUnfolded = 60 // rows of a table that is shown open
+
+func marksVerdict(p *page.Page, result *atm.Result) {
+	var fresh, moved, flagged int
+	for _, m := range result.Marks {
+		if m.Age == 0 {
+			fresh++
+		}
+		if m.Vol != m.Unaligned && (m.Source == atm.Aligned || m.Source == atm.IndexShape) {
+			moved++
+		}
+		if m.Flags != "" {
+			flagged++
+		}
+	}
+	worst := page.Good
+	for rest := result.Exceptions; len(rest) > 0; {
+		var names []string
+		for _, e := range rest {
+			if e.Kind != rest[0].Kind {
+				break
+			}
+			names = append(names, cmp.Or(strings.TrimSpace(e.Underlying+" "+e.Expiry.String()), "an input row"))
+		}
+		grade := page.Warn
+		if rest[0].IsGrave() {
+			grade = page.Bad
+		}
+		p.Find(grade, "%s%s (%d): %s.", strings.ToUpper(rest[0].Kind[:1]), rest[0].Kind[1:], len(names), page.Some(slices.Compact(slices.Clone(names)), 4))
+		worst, rest = max(worst, grade), rest[len(names):]
+	}
+	if worst == page.Good {
+		p.Find(page.Good, "There are no exceptions.")
+	}
+	number := func(n int) string { return page.Number(float64(n), 0) }
+	p.Keys = []page.Key{
+		{Label: "Exceptions", Value: number(len(result.Exceptions)), Detail: "on " + page.Count(flagged, "mark", "marks"), Grade: worst},
+		{Label: "Marks", Value: number(len(result.Marks)), Detail: "one for each expiry"},
+		{Label: "Fresh", Value: number(fresh), Detail: "seen in the market on the day"},
+	}
+	if result.Alignment != nil {
+		p.Keys = append(p.Keys, page.Key{Label: "Moved by alignment", Value: number(moved), Detail: "fresh marks never are"})
+	}
+}
+
+// marksGallery draws every curve, those that moved most first.
+func marksGallery(curves [][]atm.Mark) page.Gallery {
+	largest := func(curve []atm.Mark) (move float64) {
+		for _, m := range curve {
+			for _, gap := range []float64{m.Change, m.Vol - m.Unaligned} {
+				if math.Abs(gap) > math.Abs(move) {
+					move = gap
+				}
+			}
+		}
+		return move
+	}
+	slices.SortStableFunc(curves, func(a, b []atm.Mark) int { return cmp.Compare(math.Abs(largest(b)), math.Abs(largest(a))) })
+	var gallery page.Gallery
+	for _, curve := range curves {
+		times := chart.Column(curve, func(m atm.Mark) float64 { return m.Expiry.YearsSince(m.Date) })
+		drawing := chart.Chart{X: chart.Axis{Unit: chart.Tenor}, Y: chart.Axis{Unit: chart.Percent}}
+		add := func(series chart.Series, vol func(atm.Mark) float64) {
+			if series.X, series.Y = times, chart.Column(curve, vol); slices.ContainsFunc(series.Y, func(v float64) bool { return v > 0 }) {
+				drawing.Series = append(drawing.Series, series)
+				if series.Kind == chart.Line {
+					drawing.Series = append(drawing.Series, chart.Series{Kind: chart.Points, X: series.X, Y: series.Y, Color: series.Color})
+				}
+			}
+		}
+		add(chart.Series{Name: "previous", Color: chart.Grey, Dashed: true}, func(m atm.Mark) float64 { return m.Previous })
+		add(chart.Series{Name: "unaligned", Color: chart.Orange, Dashed: true}, func(m atm.Mark) float64 { return m.Unaligned })
+		add(chart.Series{Name: "mark", Color: chart.Blue}, func(m atm.Mark) float64 { return m.Vol })
+		add(chart.Series{Name: "fresh", Color: chart.Green, Kind: chart.Marked}, func(m atm.Mark) float64 {
+			if m.Age == 0 {
+				return m.Vol
+			}
+			return math.NaN()
+		})
+		if len(drawing.Series) > 0 {
+			gallery = append(gallery, page.Figure{
+				Title: cmp.Or(curve[0].Underlying, "ATM vol"), Caption: fmt.Sprintf("Largest move %+.2f points.", 100*largest(curve)), Chart: drawing,
+			})
+		}
+	}
+	return gallery
+}

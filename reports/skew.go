@@ -1,0 +1,187 @@
+package reports
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/skewline/skewline/calibrate/skew"
+	"github.com/skewline/skewline/internal/table"
+	"github.com/skewline/skewline/reports/internal/chart"
+	"github.com/skewline/skewline/reports/internal/page"
+)
+
+// Skew writes the report of a publication: what needs a look before it goes out,
+// each smile with its error band against the previous one, and the tables.
+func Skew(w io.Writer, publication *skew.Publication) error {
+	if publication == nil || len(publication.Floating) == 0 || len(publication.Settings.Moneyness) == 0 {
+		return errors.New("the report needs a publication with tables")
+	}
+	smiles := slices.Collect(slices.Chunk(publication.Floating, len(publication.Settings.Moneyness)))
+	subtitle := []string{"model " + publication.Model, page.Count(len(smiles), "expiry", "expiries")}
+	if !publication.Date.IsZero() {
+		subtitle = slices.Insert(subtitle, 0, page.Day(publication.Date))
+	}
+	if !publication.PreviousDate.IsZero() {
+		subtitle = append(subtitle, "against "+page.Day(publication.PreviousDate))
+	}
+	p := page.Page{
+		Title: cmp.Or(publication.Underlying, "Published") + " skew", Subtitle: strings.Join(subtitle, " · "),
+		Synthetic: publication.Synthetic, Sources: publication.Sources, SignOff: true,
+	}
+	skewVerdict(&p, publication, smiles)
+	p.Add("Exceptions",
+		page.Table{Title: "Arbitrage", Rows: publication.Breaches, Limit: 30},
+		page.Table{
+			Title: "Left out as outliers", Rows: publication.Outliers, Limit: 30,
+			Columns: []string{"row", "date", "expiry", "strike", "contracts", "vol", "fitted_vol"},
+		})
+	var figures page.Figures
+	for _, smile := range smiles {
+		figures = append(figures, skewFigure(smile))
+	}
+	p.Add("Smiles", figures)
+	var tables []page.Block
+	for _, grid := range publication.Grids() {
+		tables = append(tables, skewTable(grid))
+	}
+	p.Add("Tables", tables...)
+	p.Add("Notes", page.List(publication.Notes))
+	return p.Write(w)
+}
+
+func skewName(point skew.Point) string {
+	return cmp.Or(point.Expiry.String(), fmt.Sprintf("t = %.4g", point.T))
+}
+
+func skewVerdict(p *page.Page, publication *skew.Publication, smiles [][]skew.Point) {
+	var borrowed []string
+	var extrapolated int
+	var moved, doubted skew.Point
+	for _, smile := range smiles {
+		if smile[0].Borrowed {
+			borrowed = append(borrowed, skewName(smile[0]))
+		}
+		for _, point := range smile {
+			if point.Extrapolated {
+				extrapolated++
+				continue
+			}
+			if math.Abs(point.OffsetChange) > math.Abs(moved.OffsetChange) {
+				moved = point
+			}
+			if point.StdErr > doubted.StdErr {
+				doubted = point
+			}
+		}
+	}
+	arbitrage := page.Key{Label: "Arbitrage", Value: "None", Detail: "in the surface behind the tables", Grade: page.Good}
+	if n := len(publication.Breaches); n > 0 {
+		arbitrage.Value, arbitrage.Grade = page.Count(n, "breach", "breaches"), page.Bad
+		p.Find(page.Bad, "The surface allows arbitrage in %s.", page.Count(n, "place", "places"))
+	}
+	p.Keys = []page.Key{arbitrage, {Label: "Nearest ATM vol", Value: page.Percent(smiles[0][0].ATMVol, 2), Detail: skewName(smiles[0][0])}}
+	if moved.Label != "" {
+		p.Keys = append(p.Keys, page.Key{Label: "Largest change in skew", Value: page.Points(moved.OffsetChange, 2), Detail: skewName(moved) + " at " + moved.Label})
+	}
+	if doubted.Label != "" {
+		p.Keys = append(p.Keys, page.Key{Label: "Largest standard error", Value: page.Points(doubted.StdErr, 2), Detail: skewName(doubted) + " at " + doubted.Label})
+	}
+	if len(borrowed) > 0 {
+		p.Find(page.Warn, "Few trades or none stand behind %s, which the other expiries fill in.", page.Some(borrowed, 4))
+	}
+	if n := len(publication.Outliers); n > 0 {
+		p.Find(page.Warn, "The fit left out %s.", page.Count(n, "outlier", "outliers"))
+	}
+	if extrapolated > 0 {
+		p.Find(page.Plain, "Of the %d cells of the floating table, %d lie beyond the strikes that were fitted. The figures above leave those out.",
+			len(publication.Floating), extrapolated)
+	}
+}
+
+func skewFigure(smile []skew.Point) page.Figure {
+	column := func(value func(skew.Point) float64) []float64 { return chart.Column(smile, value) }
+	levels := column(func(p skew.Point) float64 { return p.Moneyness })
+	drawing := chart.Chart{X: chart.Axis{Label: "strike / future", Unit: chart.Percent}, Y: chart.Axis{Label: "vol", Unit: chart.Percent}}
+	if slices.ContainsFunc(smile, func(p skew.Point) bool { return p.StdErr > 0 }) {
+		drawing.Series = append(drawing.Series, chart.Series{
+			Kind: chart.Band, Name: "± 2 standard errors", Color: chart.Sky, X: levels,
+			Low:  column(func(p skew.Point) float64 { return max(p.Vol-2*p.StdErr, 0) }),
+			High: column(func(p skew.Point) float64 { return p.Vol + 2*p.StdErr }),
+		})
+	}
+	if slices.ContainsFunc(smile, func(p skew.Point) bool { return !math.IsNaN(p.VolChange) }) {
+		drawing.Series = append(drawing.Series, chart.Series{
+			Name: "previous", Color: chart.Grey, Dashed: true, X: levels, Y: column(func(p skew.Point) float64 { return p.Vol - p.VolChange }),
+		})
+	}
+	inside := slices.DeleteFunc(slices.Clone(smile), func(p skew.Point) bool { return p.Extrapolated })
+	drawing.Series = append(drawing.Series,
+		chart.Series{Name: "published", Color: chart.Blue, X: levels, Y: column(func(p skew.Point) float64 { return p.Vol })},
+		chart.Series{
+			Kind: chart.Points, Name: "within the fitted strikes", Color: chart.Blue,
+			X: chart.Column(inside, func(p skew.Point) float64 { return p.Moneyness }), Y: chart.Column(inside, func(p skew.Point) float64 { return p.Vol }),
+		})
+	return page.Figure{Title: skewName(smile[0]), Caption: fmt.Sprintf("Future %.7g, ATM vol %s.", smile[0].Forward, page.Percent(smile[0].ATMVol, 2)), Chart: drawing}
+}
+
+func skewTable(grid skew.Grid) page.Table {
+	titles := map[string]string{
+		"floating": "Floating: vol less the ATM vol", "by-strike": "By strike", "by-delta": "By forward delta: vol less the ATM vol",
+		"change": "Change in the floating skew", "std-error": "Standard error of each vol",
+	}
+	rows := table.OfText(grid.Text(2), len(grid.Expiries)).Select(append([]string{grid.Side}, grid.Expiries...)...)
+	return page.Table{Title: titles[grid.Name], Rows: rows, Folded: grid.Name != "floating" && grid.Name != "change"}
+}
+
+// Poll writes the report of a poll: who is out of line, each contributor's skew
+// against the mean, and the table.
+func Poll(w io.Writer, result *skew.PollResult) error {
+	if result == nil || len(result.Skew.Smiles) == 0 {
+		return errors.New("the report needs a poll with skews")
+	}
+	var names, apart []string
+	for _, s := range result.Standings {
+		if names = append(names, s.Contributor); s.OutOfLine {
+			apart = append(apart, s.Contributor)
+		}
+	}
+	names, apart = slices.Compact(slices.Sorted(slices.Values(names))), slices.Compact(slices.Sorted(slices.Values(apart)))
+	p := page.Page{
+		Title:     strings.TrimSpace(result.Skew.Smiles[0].Underlying + " Polled skew"),
+		Subtitle:  page.Count(len(names), "contributor", "contributors") + " · " + page.Count(len(result.Skew.Smiles), "expiry", "expiries"),
+		Synthetic: result.Skew.Synthetic, Sources: result.Skew.Sources, Settings: page.SettingsOf(result.Settings), SignOff: true,
+	}
+	limit := page.Points(result.Settings.Tolerance, 2)
+	switch {
+	case len(apart) == 0:
+		p.Find(page.Good, "Every contributor is within %s of the median.", limit)
+	case slices.ContainsFunc(result.Standings, func(s skew.Standing) bool { return !s.Used }):
+		p.Find(page.Warn, "More than %s from the median: %s. The table says where they are left out of the mean.", limit, page.Some(apart, 6))
+	default:
+		p.Find(page.Warn, "More than %s from the median, and still in the mean: %s.", limit, page.Some(apart, 6))
+	}
+	p.Add("Contributors", page.Table{Rows: result.Standings, Caption: "Gaps are from the median contributor. The skew gap is a root mean square over the levels."})
+	var figures page.Figures
+	for _, smile := range result.Skew.Smiles {
+		drawing := chart.Chart{X: chart.Axis{Label: "strike / future", Unit: chart.Percent}, Y: chart.Axis{Label: "vol less ATM (points)", Unit: chart.VolPoints}}
+		for _, s := range result.Standings {
+			series := chart.Series{X: result.Settings.Moneyness, Y: s.Offsets, Color: chart.Grey, Dashed: true}
+			if s.OutOfLine {
+				series.Name, series.Color = s.Contributor, chart.Nth(1+slices.Index(apart, s.Contributor))
+			}
+			if s.Expiry == smile.Expiry {
+				drawing.Series = append(drawing.Series, series)
+			}
+		}
+		drawing.Series = append(drawing.Series, chart.Series{Name: "mean", X: smile.Levels, Y: smile.Vols, Color: chart.Blue})
+		figures = append(figures, page.Figure{Title: smile.Expiry.String(), Caption: "Contributors who are in line are grey.", Chart: drawing})
+	}
+	p.Add("Skews", figures, skewTable(skew.GridOf("floating", result.Skew)))
+	p.Add("Notes", page.List(result.Skew.Notes))
+	return p.Write(w)
+}
