@@ -39,19 +39,19 @@ func newSkewCommand(a *app) *cobra.Command {
 		Short:   "Publish, move, poll and derive skew tables",
 		Example: "  skewline skew publish august --previous july --out tables",
 	}
-	command.AddCommand(newSkewPublishCommand(a), newSkewMoveCommand(a), newSkewPollCommand(a), newSkewRelateCommand(a))
+	command.AddCommand(newSkewPublishCommand(a), newSkewMoveCommand(a), newSkewPollCommand(a), newSkewRelateCommand(a), newSkewHistoricalCommand(a))
 	return command
 }
 
-// isRun tells a calibration from a table, or from a folder of tables.
-func isRun(path string) bool {
+// holdsSurface tells a calibration from a table, or from a folder of tables.
+func holdsSurface(path string) bool {
 	_, err := os.Stat(filepath.Join(path, "surface.json"))
 	return err == nil || filepath.Base(path) == "surface.json"
 }
 
 // readSkewTable takes a skew file, or a folder that a skew command wrote.
 func readSkewTable(path string, options datasets.Options) (datasets.Skew, error) {
-	if isRun(path) {
+	if holdsSurface(path) {
 		return datasets.Skew{}, fmt.Errorf("%s is a run; make its tables with `skewline skew publish %[1]s --out FOLDER`, and give that folder", path)
 	}
 	if isFolder(path) {

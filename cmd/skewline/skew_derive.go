@@ -165,7 +165,7 @@ func newSkewRelateCommand(a *app) *cobra.Command {
 }
 
 func (f *relateFlags) readIndex(a *app, path string) (datasets.Skew, error) {
-	if !isRun(path) {
+	if !holdsSurface(path) {
 		table, err := readFile(a, f.in, readSkewTable, path)
 		if err != nil {
 			return table, err

@@ -136,7 +136,7 @@ func (f *publishFlags) open(a *app, path string) (*surface.Surface, error) {
 			return nil, err
 		}
 	}
-	if !isRun(path) {
+	if !holdsSurface(path) {
 		return f.openTable(a, path)
 	}
 	if len(f.forwards)+len(f.atms) > 0 || f.marks != "" {
@@ -199,7 +199,7 @@ func (f *publishFlags) openPrevious(a *app, underlying string) (*surface.Surface
 	if f.previous == "" {
 		return nil, nil
 	}
-	if isRun(f.previous) {
+	if holdsSurface(f.previous) {
 		return calibrate.OpenSurface(f.previous)
 	}
 	table, err := readFile(a, f.in, readSkewTable, f.previous)
