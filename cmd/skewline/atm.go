@@ -108,10 +108,7 @@ observed (the day each vol was last seen in the market) or age_days.`,
 			return err
 		}
 		marks, err := readFile(a, f.in, func(path string, options datasets.Options) (datasets.Marks, error) {
-			if options.Fill = maps.Collect(maps.All(options.Fill)); options.Fill["date"] == "" {
-				options.Fill["date"] = f.date.String()
-			}
-			return readMarks(path, options)
+			return readMarks(path, f.in.dated(options))
 		}, args[0])
 		if err != nil {
 			return err

@@ -76,7 +76,9 @@ func (files bookFiles) read(a *app, in *inputFlags, date datasets.Date) (atm.Boo
 	book := atm.Book{Date: date}
 	var errs [6]error
 	var table datasets.Skew
-	book.Trades, errs[0] = readIfGiven(a, in, in.quotes, files.trades)
+	book.Trades, errs[0] = readIfGiven(a, in, func(path string, options datasets.Options) (datasets.Quotes, error) {
+		return datasets.ReadQuotes(path, in.dated(options))
+	}, files.trades)
 	if trades := book.Trades; len(trades.Sources) > 0 && len(trades.Rows)+len(trades.Skipped) == 0 {
 		errs[0] = nil // a day without trades is an ordinary day here
 	}
