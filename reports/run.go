@@ -12,6 +12,7 @@ import (
 	"github.com/skewline/skewline/calibrate"
 	"github.com/skewline/skewline/internal/table"
 	"github.com/skewline/skewline/reports/internal/page"
+	"github.com/skewline/skewline/surface"
 )
 
 // Run writes the report of a calibration: the verdict, the surface, its term
@@ -34,9 +35,10 @@ func Run(w io.Writer, result *calibrate.Result) error {
 	p.Add("Term structure", r.termBlocks()...)
 	p.Add("Smiles", r.smileBlocks()...)
 	p.Add("Density and local vol", r.dupireBlocks()...)
+	breaches := slices.SortedStableFunc(slices.Values(r.Audit.Breaches), func(a, b surface.Breach) int { return cmp.Compare(b.Size, a.Size) })
 	p.Add("Arbitrage", page.Table{
-		Rows: r.Audit.Breaches, Limit: 60,
-		Caption: "Size is the undiscounted gain on one option sold, as a share of the forward. " +
+		Rows: breaches, Limit: 60,
+		Caption: "The largest first. Size is the undiscounted gain on one option sold, as a share of the forward. " +
 			"A row with no expiry lies between two. Extrapolated breaches lie beyond the fitted strikes.",
 	})
 	p.Add("Rows left out", r.leftOutBlocks()...)

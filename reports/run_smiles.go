@@ -35,7 +35,8 @@ func (r runReport) smileBlocks() []page.Block {
 	guide := "Vol against strike / forward. The strip under each smile shows the market less the fit, in vol points. " +
 		"A spread or a left-out row that runs off a chart stops at its edge."
 	if r.tape {
-		guide += " The band is two standard errors either way. A trade from an earlier day is compared with the fit at that day's level."
+		guide += " The band is two standard errors either way. A trade from an earlier day is moved to the valuation date: " +
+			"it is drawn as far from this smile as it was from the fit on its own day."
 	}
 	if len(r.Slices) > runMostSmiles {
 		guide += fmt.Sprintf(" Only the first %d of %d expiries are drawn.", runMostSmiles, len(r.Slices))
@@ -98,12 +99,16 @@ func (r runReport) smile(s calibrate.Slice) chart.Chart {
 	}
 	fit, band := r.fitted(s, chart.Column(slices.Concat(used, refused), moneyness))
 	bare := slices.DeleteFunc(slices.Clone(today), func(q calibrate.Quote) bool { return q.Inside != nil })
+	moved := series(chart.Points, "earlier, moved", chart.Grey, earlier, true)
+	for i, vol := range runAlong(s.T, moved.X, r.Surface.Vol) {
+		moved.Y[i] += vol
+	}
 	name := "market"
 	if r.tape {
 		name = "today"
 	}
 	c := chart.Chart{X: chart.Axis{Unit: chart.Percent}, Y: chart.Axis{Unit: chart.Percent}, Series: []chart.Series{
-		band, series(chart.Ranges, "bid to ask", chart.Sky, today, false), series(chart.Points, "earlier", chart.Grey, earlier, false),
+		band, series(chart.Ranges, "bid to ask", chart.Sky, today, false), moved,
 		fit, series(chart.Points, name, chart.Blue, bare, false),
 	}}
 	c.Y.Min, c.Y.Max = chart.Span(0.06, c.Series...)
@@ -140,7 +145,7 @@ func (r runReport) fitted(s calibrate.Slice, market []float64) (fit, band chart.
 	market = append(market, math.Exp(-reach), math.Exp(reach))
 	fit = chart.Series{Name: "fit", Color: chart.Ink, Dashed: s.Status == calibrate.NotFitted || s.Status == calibrate.Borrowed}
 	fit.X = chart.Steps(slices.Min(market), slices.Max(market), points)
-	band = chart.Series{Kind: chart.Band, Name: "error", Color: chart.Blue, X: fit.X}
+	band = chart.Series{Kind: chart.Band, Name: "error band", Color: chart.Blue, X: fit.X}
 	for _, m := range fit.X {
 		vol, _ := r.Surface.Vol(s.T, m) // NaN leaves a gap
 		width := errors * r.Surface.VolError(s.T, m)

@@ -144,7 +144,11 @@ func (r runReport) termBlocks() []page.Block {
 	vols := chart.Chart{X: runTimeAxis(), Y: chart.Axis{Label: "vol", Unit: chart.Percent}}
 	steps, start := chart.Series{Name: "forward vol", Color: chart.Grey}, 0.0
 	for _, s := range r.Slices {
-		steps.X, steps.Y, start = append(steps.X, start, s.T), append(steps.Y, s.ForwardVol, s.ForwardVol), s.T
+		// The hours between a morning and an evening expiry would dwarf the rest.
+		if start == 0 || s.T-start > 0.5/365 {
+			steps.X, steps.Y = append(steps.X, start, s.T), append(steps.Y, s.ForwardVol, s.ForwardVol)
+		}
+		start = s.T
 	}
 	vols.Series = append(vols.Series, steps)
 	for i, term := range r.TermStructures {

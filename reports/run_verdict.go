@@ -3,7 +3,6 @@ package reports
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/skewline/skewline/calibrate"
@@ -17,6 +16,7 @@ const (
 	runGoodRMSE   = 0.005
 	runPoorRMSE   = 0.02
 	runGoodInside = 0.95
+	runMaterial   = 1e-5 // an arbitrage, as a share of the forward
 	runDoubtful   = 0.01 // of the rows used
 )
 
@@ -105,11 +105,20 @@ func (r runReport) judgeArbitrage(p *page.Page) {
 				kinds = append(kinds, fmt.Sprintf("%d %s", n, kind))
 			}
 		}
-		quoted := slices.DeleteFunc(slices.Clone(breaches), func(b surface.Breach) bool { return b.Extrapolated })
+		largest := 0.0
+		for _, b := range breaches {
+			if !b.Extrapolated {
+				largest = max(largest, b.Size)
+			}
+		}
 		key.Value, key.Detail, key.Grade = page.Count(len(breaches), "breach", "breaches"), strings.Join(kinds, ", "), page.Warn
 		where := "All of it lies beyond the fitted strikes."
-		if len(quoted) > 0 {
-			key.Grade, where = page.Bad, page.Count(len(quoted), "breach lies", "breaches lie")+" within the fitted strikes."
+		if largest > 0 {
+			where = fmt.Sprintf("The largest within the fitted strikes is worth %.2g basis points of the forward; over %.2g fails.",
+				1e4*largest, 1e4*runMaterial)
+		}
+		if largest > runMaterial {
+			key.Grade = page.Bad
 		}
 		p.Find(key.Grade, "The surface holds arbitrage (%s). %s The convex and essvi models rule it out.", key.Detail, where)
 	case r.Settings.IgnoreCalendar:

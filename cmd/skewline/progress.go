@@ -12,7 +12,7 @@ import (
 )
 
 // progressPause is the least time between two lines of progress in a log.
-const progressPause = 2 * time.Second
+const progressPause = 5 * time.Second
 
 // progress shows a long job's stages on standard error: as bars on a terminal,
 // and otherwise as a line now and then. Call stop before printing anything else.

@@ -40,8 +40,9 @@ type Axis struct {
 }
 
 const (
-	fontSize   = 11
-	axisHeight = 36 // tick labels and an axis label
+	fewestTicks = 3
+	fontSize    = 11
+	axisHeight  = 36 // tick labels and an axis label
 )
 
 // extent is the range of the values that an axis can show.
@@ -143,7 +144,10 @@ func (a Axis) ticks(e extent, n int) []plot.Tick {
 		}
 	}
 	if ticks = a.apart(ticks, e, n); len(ticks) < 2 && a.Names == nil && a.Unit != Date {
-		return a.apart(a.roundTicks(e, n), e, n)
+		ticks = nil
+		for more := n; len(ticks) < fewestTicks && more <= 2*n; more++ {
+			ticks = a.apart(a.roundTicks(e, more), e, more)
+		}
 	}
 	return ticks
 }

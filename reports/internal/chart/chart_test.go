@@ -47,7 +47,7 @@ func TestThinKeepsExtremes(t *testing.T) {
 	}
 	points[12_345].Y, points[54_321].Y = 9, -9
 	kept := thin(points)
-	if len(kept) > 800 || !slices.Contains(kept, points[12_345]) || !slices.Contains(kept, points[54_321]) {
+	if len(kept) > 1600 || !slices.Contains(kept, points[12_345]) || !slices.Contains(kept, points[54_321]) {
 		t.Errorf("kept %d points, perhaps without the spikes", len(kept))
 	}
 }

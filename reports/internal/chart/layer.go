@@ -90,8 +90,8 @@ func (l layer) line(v view, style draw.LineStyle) {
 	dots(v, lone, l.Color, 3)
 }
 
-// thin keeps, of each run of points in one pixel column, the lowest and the
-// highest, so a long series stays small and shows every extreme.
+// thin keeps, of each run of points in one pixel column, the first, the lowest,
+// the highest and the last, so a long series stays small and shows every extreme.
 func thin(points []vg.Point) []vg.Point {
 	var kept []vg.Point
 	for start, end := 0, 0; start < len(points); start = end {
@@ -104,9 +104,8 @@ func thin(points []vg.Point) []vg.Point {
 				high = end
 			}
 		}
-		kept = append(kept, points[min(low, high)])
-		if low != high {
-			kept = append(kept, points[max(low, high)])
+		for _, i := range slices.Compact([]int{start, min(low, high), max(low, high), end - 1}) {
+			kept = append(kept, points[i])
 		}
 	}
 	return kept

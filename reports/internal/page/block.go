@@ -3,6 +3,8 @@ package page
 import (
 	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/skewline/skewline/internal/table"
 	"github.com/skewline/skewline/reports/internal/chart"
@@ -82,7 +84,7 @@ func (t Table) view() (view, error) {
 		if !column.Numeric() {
 			classes[i] = "t"
 		}
-		out.Head = append(out.Head, cell{column.Title(), classes[i]})
+		out.Head = append(out.Head, cell{heading(column.Title()), classes[i]})
 	}
 	for _, row := range rows.Formatted() {
 		cells := make([]cell, len(row))
@@ -94,6 +96,17 @@ func (t Table) view() (view, error) {
 		out.Body = append(out.Body, cells)
 	}
 	return view{Table: &out}, nil
+}
+
+// heading puts the abbreviations in a column's title in capitals.
+func heading(title string) string {
+	words := strings.Split(title, " ")
+	for i, word := range words {
+		if slices.Contains([]string{"atm", "rmse", "savi", "vix", "vsr", "rpve", "pc1", "pc2", "pc3"}, word) {
+			words[i] = strings.ToUpper(word)
+		}
+	}
+	return strings.Join(words, " ")
 }
 
 // Figure is a drawing with its words. As a block of its own it spans the page.
