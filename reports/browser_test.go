@@ -29,6 +29,12 @@ const inspection = `(() => {
 	};
 })()`
 
+type laidOut struct {
+	Figures, Drawn, Overflow, OffPage, Fetched int
+	Smallest                                   float64
+	First                                      string
+}
+
 func TestReportsInChromium(t *testing.T) {
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(testenv.Tool(t, "chromium")), chromedp.DisableGPU, chromedp.WSURLReadTimeout(2*time.Minute),
@@ -48,13 +54,10 @@ func TestReportsInChromium(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, width := range []int64{1280, 375} {
-			var got struct {
-				Figures, Drawn, Overflow, OffPage, Fetched int
-				Smallest                                   float64
-				First                                      string
+			if err := chromedp.Do(ctx, chromedp.EmulateViewport(width, 900), chromedp.Navigate("file://"+filepath.ToSlash(path))); err != nil {
+				t.Fatal(err)
 			}
-			err := chromedp.Run(ctx, chromedp.EmulateViewport(width, 900),
-				chromedp.Navigate("file://"+filepath.ToSlash(path)), chromedp.Evaluate(inspection, &got))
+			got, err := chromedp.Run(ctx, chromedp.Evaluate[laidOut](inspection))
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -10,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/skewline/skewline/calibrate"
 	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/internal/output"
@@ -46,8 +44,6 @@ DATASET/SPX/2019-06-26 where there are several underlyings.`,
 	command.Flag("date").Usage = "fit only this day"
 	command.Flag("underlying").Usage = "fit only this one, and give its name to rows that have none"
 	command.Flag("rows").Usage = "trades fits each day to a window of days, and quotes to its own rows (default: its own rows)"
-	command.Flags().IntVar(&flags.options.Tape.WindowDays, "window", 0, "trades: calendar `days` behind each surface (default 30)")
-	command.Flags().Float64Var(&flags.options.Tape.HalfLifeDays, "half-life", 0, "trades: age in `days` at which one has half its weight (default 15)")
 	addPeriodFlags(command, &options.From, &options.To)
 	command.Flags().StringVar(&out, "out", "", "the dataset `folder` to write or bring up to date")
 	command.Flags().BoolVar(&options.Force, "force", false, "fit every day again, as after an upgrade")
@@ -96,9 +92,6 @@ func addPeriodFlags(command *cobra.Command, from, to *datasets.Date) {
 func (a *app) historyOptions(flags *quoteFlags, o *history.Options) (err error) {
 	if o.Fit, err = flags.settings(a, ""); err != nil {
 		return err
-	}
-	if tape := o.Fit.Tape; tape.WindowDays != 0 || tape.HalfLifeDays != 0 {
-		o.Fit.Rows = cmp.Or(o.Fit.Rows, calibrate.AsTrades)
 	}
 	if !o.Fit.Date.IsZero() {
 		o.From, o.To, o.Fit.Date = o.Fit.Date, o.Fit.Date, 0
