@@ -13,6 +13,8 @@ const (
 	fewBreaches = 50
 	// ratioTie lets likelihood ratios that differ only by rounding count as equal.
 	ratioTie = 1e-9
+	// negligibleMass, as a share of a sum, ends it in the upper tail.
+	negligibleMass = 1e-16
 	// The Basel Committee's zones, as the chance of no more breaches than were seen.
 	yellowFrom, redFrom = 0.95, 0.9999
 )
@@ -61,10 +63,11 @@ func (b binomial) expect(chance func(x int) float64) float64 {
 	var sum float64
 	for x := 0; x <= b.n; x++ {
 		mass := distuv.Binomial{N: float64(b.n), P: b.rate}.Prob(float64(x))
+		if float64(x) > b.mean() && mass <= negligibleMass*sum {
+			break
+		}
 		if mass > 0 {
 			sum += mass * chance(x)
-		} else if float64(x) > b.mean() {
-			break
 		}
 	}
 	return min(sum, 1)
