@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/skewline/skewline/calibrate/backtest"
 	"github.com/skewline/skewline/reports/internal/chart"
@@ -63,10 +65,11 @@ func marginGrade(light string) page.Grade {
 	return map[string]page.Grade{"green": page.Good, "yellow": page.Warn, "red": page.Bad}[light]
 }
 
-// marginNotes adds a result's notes to the findings.
+// marginNotes adds a result's notes to the findings, as sentences.
 func marginNotes(p *page.Page, notes []string) {
 	for _, note := range notes {
-		p.Find(page.Plain, "%s.", note)
+		first, size := utf8.DecodeRuneInString(note)
+		p.Find(page.Plain, "%c%s.", unicode.ToUpper(first), note[size:])
 	}
 }
 

@@ -46,8 +46,8 @@ func PortfolioBacktest(w io.Writer, r *backtest.PortfolioResult) error {
 	if r.Breaches == 0 {
 		p.Find(page.Good, "Every account's margin covered its loss on each of the %s.", page.Count(r.Days, "day", "days"))
 	} else {
-		p.Find(max(grade, page.Warn), "Losses beat the margin %s. The worst, on %s, cost the account %q %s of its margin.",
-			page.Count(r.Breaches, "time", "times"), worst.WorstDate, worst.Account, page.Percent(worst.WorstUse, 0))
+		p.Find(max(grade, page.Warn), "The margins had %s. The worst, on %s, cost the account %q %s of its margin.",
+			page.Count(r.Breaches, "breach", "breaches"), worst.WorstDate, worst.Account, page.Percent(worst.WorstUse, 0))
 	}
 	marginNotes(&p, r.Notes)
 	p.Add("Margin against the next day", marginPortfolioBlocks(r)...)
@@ -85,10 +85,16 @@ func marginPortfolioBlocks(r *backtest.PortfolioResult) []page.Block {
 
 // marginRangeBlocks shows the one-day moves in vol by term.
 func marginRangeBlocks(ranges []backtest.Range) []page.Block {
-	months := chart.Column(ranges, func(r backtest.Range) float64 { return float64(r.Months) })
+	var (
+		months []float64
+		names  []string
+	)
+	for i, r := range ranges {
+		months, names = append(months, float64(i)), append(names, fmt.Sprint(r.Months))
+	}
 	return []page.Block{
 		page.Figure{Title: "One-day moves in implied vol", Chart: chart.Chart{
-			X: chart.Axis{Label: "Months to expiry"}, Y: chart.Axis{Label: "Vol points", Unit: chart.VolPoints, Zero: true},
+			X: chart.Axis{Label: "Months to expiry", Names: names}, Y: chart.Axis{Label: "Vol points", Unit: chart.VolPoints, Zero: true},
 			Series: []chart.Series{
 				{Kind: chart.Bars, Name: "VSR: a fixed strike, at the money", X: months, Y: chart.Column(ranges, func(r backtest.Range) float64 { return r.VSR })},
 				{Kind: chart.Bars, Name: "λ: 90% to 95% of the forward", X: months, Y: chart.Column(ranges, func(r backtest.Range) float64 { return r.Lambda })},

@@ -31,7 +31,7 @@ func MarginScan(w io.Writer, m *clearing.Margins) error {
 	}
 	marginNotes(&p, m.Notes)
 	p.Add("Accounts", page.Table{Rows: accounts, Caption: "Margin is the gross figure less netting within expiries and the two offsets, which are net of their spread margins."})
-	p.Add("Offsets", page.Table{Rows: m.Groups, Caption: "At each level, margin is gross less credit plus spread. Price moves are shares of the futures margin."})
+	p.Add("Offsets", page.Table{Rows: m.Groups, Caption: "At each level, margin is gross less credit plus spread."})
 
 	expiries := slices.DeleteFunc(slices.Clone(m.Groups), func(g clearing.Group) bool { return g.Expiry.IsZero() })
 	slices.SortStableFunc(expiries, func(a, b clearing.Group) int { return cmp.Compare(b.Margin, a.Margin) })
@@ -40,7 +40,7 @@ func MarginScan(w io.Writer, m *clearing.Margins) error {
 		ladder, worst := g.Ladder(), g.Array.Worst()
 		moves := chart.Column(ladder, func(r clearing.Rung) float64 { return r.PriceMove })
 		gallery = append(gallery, page.Figure{Title: fmt.Sprintf("%s %s %s", g.Account, g.Name, g.Expiry), Chart: chart.Chart{
-			X: chart.Axis{Label: "Price move", Unit: chart.Percent}, Y: chart.Axis{Label: "Profit", Zero: true},
+			X: chart.Axis{Label: "Price move, of the futures margin", Unit: chart.Percent}, Y: chart.Axis{Label: "Profit", Zero: true},
 			Series: []chart.Series{
 				{Name: "Vol up", X: moves, Y: g.Array[:margin.Scenarios/2]},
 				{Name: "Vol down", X: moves, Y: g.Array[margin.Scenarios/2:], Dashed: true},

@@ -117,7 +117,7 @@ func TestOffsetsOnPublishedParameters(t *testing.T) {
 		want      float64
 	}{
 		"outrights":       {[]datasets.Position{future("USDZAR", march, 1), future("USDZAR", june, 1)}, 615},
-		"calendar spread": {[]datasets.Position{future("USDZAR", march, 1), future("USDZAR", june, -1)}, 15 + 15 + 15},
+		"calendar spread": {[]datasets.Position{future("USDZAR", march, 1), future("usdzar", june, -1)}, 15 + 15 + 15},
 		"series spread":   {[]datasets.Position{future("USDZAR", march, 1), future("EURZAR", june, -1)}, 85 + 40 + 30},
 		"two accounts":    {[]datasets.Position{future("USDZAR", march, 1), {Account: "B", Underlying: "USDZAR", Expiry: march, Type: datasets.Future, Contracts: -1}}, 600},
 	} {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/skewline/skewline/calibrate/varfuture"
 	"github.com/skewline/skewline/datasets"
@@ -40,6 +41,11 @@ type ScanOptions struct {
 type class struct {
 	underlying string
 	expiry     datasets.Date
+}
+
+// classOf ignores case, so that a name spelt two ways finds its parameters.
+func classOf(underlying string, expiry datasets.Date) class {
+	return class{strings.ToUpper(underlying), expiry}
 }
 
 // An instrument is a position without its owner and its size.
@@ -78,7 +84,7 @@ func newMarket(o ScanOptions) (*market, error) {
 	}
 	m := &market{ScanOptions: o, rows: map[class]datasets.MarginParameters{}, classes: map[class]terms{}, arrays: map[instrument]*margin.RiskArray{}}
 	for _, row := range o.Parameters {
-		key := class{row.Underlying, row.Expiry}
+		key := classOf(row.Underlying, row.Expiry)
 		if earlier, twice := m.rows[key]; twice {
 			return nil, fmt.Errorf("%s rows %d and %d both give the parameters of %s; keep one", row.File, earlier.Row, row.Row, key)
 		}
@@ -137,7 +143,7 @@ func (t *terms) fill(row datasets.MarginParameters) {
 
 func (m *market) surfaceOf(underlying string) *surface.Surface {
 	for _, s := range m.Surfaces {
-		if name := s.Spec().Underlying; name == underlying || len(m.Surfaces) == 1 && (name == "" || underlying == "") {
+		if name := s.Spec().Underlying; strings.EqualFold(name, underlying) || len(m.Surfaces) == 1 && (name == "" || underlying == "") {
 			return s
 		}
 	}
@@ -146,7 +152,7 @@ func (m *market) surfaceOf(underlying string) *surface.Surface {
 
 // array returns the risk array of one long contract of a position's instrument.
 func (m *market) array(p datasets.Position) (*margin.RiskArray, error) {
-	i := instrument{class{p.Underlying, p.Expiry}, p.Type, p.Strike, p.Vol, p.Months}
+	i := instrument{classOf(p.Underlying, p.Expiry), p.Type, p.Strike, p.Vol, p.Months}
 	if known, ok := m.arrays[i]; ok {
 		return known, nil
 	}

@@ -119,7 +119,7 @@ func (m *market) net(ctx context.Context, positions []datasets.Position) ([]*hol
 		if err != nil {
 			return nil, locate(p.File, p.Row, n, len(positions), err)
 		}
-		k := key{p.Account, class{p.Underlying, p.Expiry}}
+		k := key{p.Account, classOf(p.Underlying, p.Expiry)}
 		h := index[k]
 		if h == nil {
 			h = &holding{account: k.account, class: k.class, terms: m.classes[k.class]}

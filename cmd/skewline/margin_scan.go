@@ -3,6 +3,8 @@ package main
 import (
 	"cmp"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -30,6 +32,9 @@ func positionFlags(command *cobra.Command, position *datasets.Position, p *datas
 }
 
 func checkPositionFlags(command *cobra.Command) error {
+	if kind := command.Flag("type"); kind.Changed && !slices.Contains(strings.Fields("future call put variance"), kind.Value.String()) {
+		return usagef("there is no type %q; %s", kind.Value, kind.Usage)
+	}
 	return cmp.Or(flagsAboveZero(command, "strike vol forward contract-size futures-margin move lambda months point-value spread-margin traded-at round "+stripFlagNames),
 		flagsFromZero(command, "vsr rpve"), flagsNotZero(command, "contracts"))
 }
@@ -67,7 +72,7 @@ lambda, spread_margin, series and series_margin. The flags fill in what it lacks
 		},
 	}
 	flags, o := command.Flags(), &f.options
-	positionFlags(command, &f.position, &o.Defaults, "for one position: future, call, put or variance")
+	positionFlags(command, &f.position, &o.Defaults, "a single position is a future, call, put or variance")
 	flags.IntVar(&f.position.Months, "months", 0, "a variance future's life, such as 3 or 6")
 	dateFlag(command, &o.Date, "date", "the day of the scan (default the run's)")
 	flags.Float64Var(&o.Defaults.Forward, "forward", 0, "the future's price")
@@ -203,7 +208,7 @@ The forward on the expiry date is the close-out price. Money received is positiv
 			}, view{JSON: l, Head: l, Rows: l.Days})
 		},
 	}
-	positionFlags(command, &options.Position, &options.Parameters, "future, call or put")
+	positionFlags(command, &options.Position, &options.Parameters, "the position is a future, call or put")
 	command.Flags().Float64Var(&options.Traded, "traded-at", 0, "the agreed premium of one option contract, or price of a future (default the first mark)")
 	command.Flags().Float64Var(&options.Rounding, "round", 1, "the step to which each contract's premium and margin are rounded")
 	in = addInputFlags(command)

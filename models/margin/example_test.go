@@ -22,5 +22,5 @@ func ExampleScan_Option() {
 	}
 	short := margin.RiskArray{}.Add(-1, long)
 	fmt.Printf("the seller posts %.0f against %s\n", short.Margin(), short.Worst())
-	// Output: the seller posts 819 against price +100%, vol up
+	// Output: the seller posts 819 against price +100% of margin, vol up
 }

@@ -60,7 +60,7 @@ func TestPublishedOptionMargins(t *testing.T) {
 		}
 		near(t, "buyer", array.Margin(), c.buyer, 0.5)
 		near(t, "seller", margin.RiskArray{}.Add(-1, array).Margin(), c.seller, 0.5)
-		if got := array.Worst().String(); got != "price -100%, vol down" {
+		if got := array.Worst().String(); got != "price -100% of margin, vol down" {
 			t.Errorf("the buyer's worst scenario is %q", got)
 		}
 	}

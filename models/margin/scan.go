@@ -24,7 +24,7 @@ func (s Scenario) PriceMove() float64 { return float64(s%pricePoints-unmoved) / 
 // VolMove returns 1 for vol up and −1 for vol down.
 func (s Scenario) VolMove() float64 { return float64(1 - 2*(s/pricePoints)) }
 
-// String describes the scenario, as in "price -75%, vol up".
+// String describes the scenario, as in "price -75% of margin, vol up".
 func (s Scenario) String() string {
 	vol := "up"
 	if s.VolMove() < 0 {
@@ -33,7 +33,7 @@ func (s Scenario) String() string {
 	if s.PriceMove() == 0 {
 		return "price unchanged, vol " + vol
 	}
-	return fmt.Sprintf("price %+.0f%%, vol %s", 100*s.PriceMove(), vol)
+	return fmt.Sprintf("price %+.0f%% of margin, vol %s", 100*s.PriceMove(), vol)
 }
 
 // A RiskArray is a position's profit in each scenario.
