@@ -179,7 +179,7 @@ func (c *chain) accept(outcome fit.SliceFit) {
 	}
 	for _, point := range outcome.GivenUp {
 		for _, r := range c.points[point] {
-			r.setAside(Arbitrage, "")
+			r.setAside(Arbitrage, "no smooth arbitrage-free surface was found that reaches it together with the others")
 		}
 	}
 }

@@ -131,7 +131,7 @@ const (
 	AboveBound      Status = "above its bound"
 	InTheMoney      Status = "in the money" // the other side of the strike speaks for it
 	Outlier         Status = "outlier"
-	Arbitrage       Status = "arbitrage" // no arbitrage-free surface holds both it and the rest
+	Arbitrage       Status = "arbitrage" // the arbitrage-free surface cannot reach both it and the rest
 	ExpiryNotFitted Status = "expiry not fitted"
 )
 

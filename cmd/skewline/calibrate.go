@@ -35,6 +35,7 @@ report.html, surface.json, and Parquet tables of the quotes, slices, parameters 
 	}
 	flags := addFitFlags(command)
 	flags.addModelFlag()
+	currency := addCurrencyFlags(flags)
 	command.Flags().StringVar(&out, "out", "", "the run `folder` to write")
 	command.Flags().BoolVar(&noReport, "no-report", false, "leave out report.html")
 	require(command, "out")
@@ -43,6 +44,9 @@ report.html, surface.json, and Parquet tables of the quotes, slices, parameters 
 			return err
 		}
 		quotes, options, err := flags.read(a, args)
+		if err != nil && currency.recognises(a, args[0]) {
+			return currency.calibrate(a, args, func(r *calibrate.Result) error { return a.saveRun(command, r, out, noReport) })
+		}
 		if err != nil {
 			return err
 		}
