@@ -13,7 +13,8 @@ const insideTolerance = 1e-7
 type Quality struct {
 	Rows int `json:"rows"`
 	Used int `json:"used"`
-	// RMSE is the median over the fitted expiries of their RMSE against mid vols.
+	// RMSE is the median over the fitted expiries of their RMSE against mid vols,
+	// quotes given up to arbitrage included.
 	RMSE float64 `json:"rmse" unit:"points"`
 	// Inside is the share of the two-sided quotes that the surface prices within
 	// their spread. It leaves out in-the-money twins, but counts outliers, quotes
@@ -66,16 +67,20 @@ func (q *Quote) score(fitted float64) {
 // score fills in the slice's counts and errors from its scored rows.
 func (s *Slice) score(rows []*Quote) {
 	var inside share
-	var squares float64
+	var squares, count float64
 	s.Quotes = 0
 	for _, q := range rows {
 		inside.add(q.Inside)
 		if q.Used {
 			s.Quotes++
+		}
+		// A fit must not look better for the quotes that it gave up.
+		if q.Used || q.Status == Arbitrage {
+			count++
 			squares += (q.FittedVol - q.Vol) * (q.FittedVol - q.Vol)
 		}
 	}
-	s.RMSE, s.Inside = math.Sqrt(squares/float64(s.Quotes)), inside.value()
+	s.RMSE, s.Inside = math.Sqrt(squares/count), inside.value()
 }
 
 // share is the fraction of answers that are yes: NaN while there are none.
