@@ -3,6 +3,7 @@ package datasets
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/skewline/skewline/internal/tabular"
 )
@@ -38,11 +39,11 @@ func ReadCloses(path string, options Options) (Closes, error) {
 	if err != nil {
 		return Closes{}, err
 	}
-	return readCloses(sheet, options.Column)
+	return readCloses(sheet, options)
 }
 
-func readCloses(sheet *tabular.Sheet, column string) (Closes, error) {
-	fields, err := closeFields(sheet, column)
+func readCloses(sheet *tabular.Sheet, options Options) (Closes, error) {
+	fields, err := closeFields(sheet, options.Column)
 	if err != nil {
 		return Closes{}, err
 	}
@@ -54,6 +55,7 @@ func readCloses(sheet *tabular.Sheet, column string) (Closes, error) {
 		return Closes{}, err
 	}
 	date, price := table.Column("date"), table.Column("close")
+	date.Convert(zoneOf(strings.ToLower(options.Market)))
 	closes := Closes{Column: price.Header}
 	seen := map[Date]int{}
 	for i := range table.Rows() {

@@ -23,8 +23,6 @@ type contract struct {
 }
 
 var (
-	// SPXW200323C01500000, perhaps with the root padded or the strike not.
-	occCode = regexp.MustCompile(`^(?:O:)?([A-Z][A-Z.]{0,5}\d?) *(\d\d)(\d\d)(\d\d)([CP])(\d{3,9})$`)
 	// 11 Jan 1075.00 (SPXW1128A1075-E): year, day, and a letter for month and type.
 	oldCboeCode = regexp.MustCompile(`\(([A-Z]+\d?)(\d\d)(\d\d)([A-X])([\d.]+)(-[A-Z0-9])?\)$`)
 	// BTC-16JAN26-82000-C, or XRP_USDC-16JAN26-2D5-C for a strike of 2.5.
@@ -37,13 +35,14 @@ func isCode(cell string) bool { return parseCode(cell).market != "" }
 
 func parseCode(cell string) contract {
 	text := strings.TrimSuffix(strings.ToUpper(norm.NFKC.String(cell)), ".")
-	var c contract
-	if m := occCode.FindStringSubmatch(text); m != nil {
-		c = usContract(m[1], "20"+m[2]+m[3]+m[4], number(m[6])/1000, parseType(m[5]))
-	} else if m := oldCboeCode.FindStringSubmatch(text); m != nil {
+	c := parseOCC(text)
+	if !c.expiry.IsZero() {
+		return c
+	}
+	if m := oldCboeCode.FindStringSubmatch(text); m != nil {
 		letter := int(m[4][0] - 'A')
-		day := m[3] + time.Month(letter%12+1).String() + m[2]
-		c = usContract(m[1], day, number(m[5]), []OptionType{Call, Put}[letter/12])
+		expiry := tabular.ValidDate(tabular.FullYear(m[2]), letter%12+1, int(number(m[3])))
+		c = usContract(m[1], expiry, number(m[5]), []OptionType{Call, Put}[letter/12])
 	} else if m := deribitCode.FindStringSubmatch(text); m != nil {
 		expiry, _ := tabular.ParseStamp(m[2])
 		c = contract{market: "crypto", underlying: m[1], expiry: expiry.Date, strike: number(m[3]), kind: parseType(m[4])}
@@ -64,14 +63,40 @@ func parseCode(cell string) contract {
 var codeMarks = strings.NewReplacer("D", ".", ",", ".")
 
 // number reads digits that a pattern has matched.
-func number(digits string) float64 {
-	value, _ := strconv.ParseFloat(codeMarks.Replace(digits), 64)
+func number(text string) float64 {
+	value, _ := strconv.ParseFloat(codeMarks.Replace(text), 64)
 	return value
 }
 
-func usContract(root, day string, strike float64, kind OptionType) contract {
-	expiry, _ := tabular.ParseStamp(day)
-	return contract{market: "us", underlying: underlyingOf(root), root: root, expiry: expiry.Date, strike: strike, kind: kind}
+const (
+	digits   = "0123456789"
+	capitals = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+)
+
+// parseOCC reads a symbol such as SPXW200323C01500000, perhaps with the root
+// padded or the strike not. A chain has one in every row, which is too many for
+// a regular expression.
+func parseOCC(text string) contract {
+	const dayAndType, longestRoot, longestStrike = len("200323C"), 7, 9
+	text = strings.TrimPrefix(text, "O:")
+	head := strings.TrimRight(text, digits)
+	strike := text[len(head):]
+	if len(head) <= dayAndType || len(strike) < 3 || len(strike) > longestStrike {
+		return contract{}
+	}
+	root := strings.TrimRight(head[:len(head)-dayAndType], " ")
+	day, err := strconv.ParseUint(head[len(head)-dayAndType:len(head)-1], 10, 32)
+	kind := map[byte]OptionType{'C': Call, 'P': Put}[head[len(head)-1]]
+	letters := strings.TrimRight(root, digits)
+	if err != nil || kind == "" || letters == "" || len(root) > longestRoot || strings.Trim(letters, capitals+".") != "" {
+		return contract{}
+	}
+	thousandths, _ := strconv.Atoi(strike)
+	return usContract(root, tabular.ValidDate(2000+int(day/10000), int(day/100%100), int(day%100)), float64(thousandths)/1000, kind)
+}
+
+func usContract(root string, expiry Date, strike float64, kind OptionType) contract {
+	return contract{market: "us", underlying: underlyingOf(root), root: root, expiry: expiry, strike: strike, kind: kind}
 }
 
 // underlyingOf returns the index or share on which a US root is written.
@@ -80,7 +105,7 @@ func underlyingOf(root string) string {
 	case "SPXW", "SPXQ", "SPXPM", "NDXP", "RUTW", "RUTQ", "VIXW", "DJXW":
 		return root[:3]
 	}
-	return strings.TrimRight(root, "0123456789")
+	return strings.TrimRight(root, digits)
 }
 
 var (

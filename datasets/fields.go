@@ -52,11 +52,12 @@ var (
 		Aliases: "midvol midiv iv impliedvol impliedvolatility implvolatility implvol impvol ivol volatility tradedvol markiv sigma",
 	}
 	forwardField = tabular.Field{
-		Name: "forward", Kind: tabular.Number,
+		Name: "forward", Kind: tabular.Number, Accept: tabular.IsNumber,
 		Aliases: "fwd forwardprice future futures futuresprice futureprice futuresref futureref futref futureslevel f",
 	}
 	contractsField = tabular.Field{
-		Name: "contracts", Kind: tabular.Number, Aliases: "volume tradevolume totalvolume ttltradgvol quantity qty lots size",
+		Name: "contracts", Kind: tabular.Number, Accept: tabular.IsNumber,
+		Aliases: "volume tradevolume totalvolume ttltradgvol quantity qty lots size",
 	}
 	// codeField is found by its content; see codeColumn.
 	codeField = tabular.Field{
@@ -96,7 +97,7 @@ func quoteFields() []tabular.Field {
 		}},
 		forwardField,
 		{
-			Name: "spot", Kind: tabular.Number,
+			Name: "spot", Kind: tabular.Number, Accept: tabular.IsNumber,
 			Aliases: "spotprice underlyingprice underlyinglast underlyingclose undrlygpric stockprice indexprice indexlevel underlying s",
 		},
 		{Name: "discount", Kind: tabular.Number, Aliases: "discountfactor df"},
@@ -141,8 +142,10 @@ func required(field tabular.Field) tabular.Field {
 	return field
 }
 
+// isName takes a whole number for an exchange's code rather than for a spot:
+// the other mistake would merge several underlyings unseen.
 func isName(cell string) bool {
-	return !tabular.IsNumber(cell) && !isCode(cell) || isWhole(cell) && cell[0] == '0'
+	return !tabular.IsNumber(cell) && !isCode(cell) || strings.Trim(cell, digits) == ""
 }
 
 func isTenor(cell string) bool {

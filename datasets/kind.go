@@ -2,6 +2,7 @@ package datasets
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/skewline/skewline/internal/tabular"
 )
@@ -11,14 +12,23 @@ type FileKind string
 
 // The kinds of file that Detect tells apart.
 const (
-	QuotesFile    FileKind = "quotes" // or trades
-	SkewFile      FileKind = "skew"   // with expiries across the top
-	ClosesFile    FileKind = "closes"
-	PointsFile    FileKind = "points"
-	ZeroCurveFile FileKind = "zero curve"
-	MarksFile     FileKind = "marks" // ATM vols or futures prices by expiry
-	UnknownFile   FileKind = "unknown"
+	QuotesFile      FileKind = "quotes" // or trades
+	SkewFile        FileKind = "skew"   // with expiries across the top
+	ClosesFile      FileKind = "closes"
+	PointsFile      FileKind = "points"
+	ZeroCurveFile   FileKind = "curve"
+	MarksFile       FileKind = "marks" // ATM vols or futures prices by expiry
+	FXFile          FileKind = "fx"    // ATM vols, risk reversals and butterflies
+	PositionsFile   FileKind = "positions"
+	InstrumentsFile FileKind = "instruments"
+	UnknownFile     FileKind = "unknown"
 )
+
+func namesRiskReversal(sheet *tabular.Sheet) bool {
+	fields := slices.DeleteFunc(fxFields(), func(field tabular.Field) bool { return !strings.HasPrefix(field.Name, "rr") })
+	positions, err := sheet.Match(fields)
+	return err == nil && slices.Max(positions) > 0
+}
 
 // Detect tells what a file holds from its header and first rows.
 func Detect(path string, options Options) (FileKind, error) {
@@ -34,7 +44,15 @@ func Detect(path string, options Options) (FileKind, error) {
 	placed := file.position("strike moneyness strike_over_spot code call_code") != 0
 	termed := file.position("expiry t tenor days") != 0
 	switch {
-	case file.layout != "plain", placed && valued:
+	case file.layout != "plain":
+		return QuotesFile, nil
+	case namesRiskReversal(sheet):
+		return FXFile, nil
+	case slices.ContainsFunc(strings.Fields("barrier payout contract_size quantity"), sheet.Has) && !valued && placed && !sheet.Has("account"):
+		return InstrumentsFile, nil
+	case termed && sheet.Has("type") && file.position("contracts") != 0 && (!valued || sheet.Has("account") && !file.has("date price bid")):
+		return PositionsFile, nil
+	case placed && valued:
 		return QuotesFile, nil
 	case placed && termed:
 		return PointsFile, nil
@@ -42,7 +60,7 @@ func Detect(path string, options Options) (FileKind, error) {
 		return UnknownFile, nil
 	case termed && file.position("rate discount") != 0 && !valued:
 		return ZeroCurveFile, nil
-	case termed && file.position("forward") != 0, termed && slices.ContainsFunc(atmLabels, sheet.Has):
+	case termed && file.position("forward vol") != 0, termed && slices.ContainsFunc(atmLabels, sheet.Has):
 		return MarksFile, nil
 	case !termed && len(sheet.Header) > 1 && (file.position("date") != 0 || sheet.Mostly(1, tabular.IsDate)):
 		return ClosesFile, nil

@@ -77,6 +77,9 @@ func (f *quoteFile) nameSides() {
 // checkSides swaps calls and puts if those taken for calls gain on the others
 // as the strike rises, which no calls can.
 func (f *quoteFile) checkSides(quotes []Quote) {
+	if len(f.sides()) != 2 {
+		return
+	}
 	premium := func(q *Quote) float64 { return cmp.Or(q.Ask, q.Price) }
 	votes := 0.0
 	for i := 2; i+1 < len(quotes); i += 2 {
@@ -136,7 +139,7 @@ func bidAskVols(f *quoteFile) {
 	}
 	f.prefer("bid_vol", "bid")
 	f.prefer("ask_vol", "ask")
-	f.ignore("bid ask call_price")
+	f.ignore("bid ask")
 	f.note("Bid and Ask are read as vols")
 	if name := strings.ToUpper(leadingWord.FindString(f.sheet.Name)); isUSIndex(name) && !f.has("underlying") {
 		f.underlying, f.market = name, "us"
@@ -150,12 +153,17 @@ func bidAskVols(f *quoteFile) {
 // inferDate dates the quotes if every expiry less its stated years is one day.
 func (f *quoteFile) inferDate(quotes []Quote) {
 	const tolerance = 0.01 // days
+	hasBoth := func(q Quote) bool { return q.T != 0 && !q.Expiry.IsZero() }
+	first := slices.IndexFunc(quotes, hasBoth)
+	if first < 0 {
+		return
+	}
 	for _, daysAYear := range []float64{365, 365.25} {
-		if len(quotes) == 0 || quotes[0].Expiry.IsZero() {
-			return
+		date := quotes[first].Expiry.AddDays(-int(math.Round(quotes[first].T * daysAYear)))
+		disagrees := func(q Quote) bool {
+			return hasBoth(q) && math.Abs(float64(q.Expiry.DaysSince(date))-q.T*daysAYear) > tolerance
 		}
-		date := quotes[0].Expiry.AddDays(-int(math.Round(quotes[0].T * daysAYear)))
-		if !slices.ContainsFunc(quotes, func(q Quote) bool { return math.Abs(float64(q.Expiry.DaysSince(date))-q.T*daysAYear) > tolerance }) {
+		if !slices.ContainsFunc(quotes, disagrees) {
 			for i := range quotes {
 				quotes[i].Date = date
 			}

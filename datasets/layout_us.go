@@ -20,9 +20,7 @@ func cboeTable(f *quoteFile) {
 	quotesOnly(f)
 	f.prefer("call_contracts", "callvol")
 	f.prefer("put_contracts", "putvol")
-	if !f.sheet.Has("strike") {
-		f.ignore("strike")
-	}
+	f.field("call_code").At, f.field("put_code").At = f.sheet.Position("calls"), f.sheet.Position("puts")
 	for _, cells := range f.sheet.Title {
 		for i, cell := range cells {
 			if stamp, ok := tabular.ParseStamp(cell); ok && strings.Contains(cell, ":") && f.stamp.Date.IsZero() {
@@ -34,8 +32,12 @@ func cboeTable(f *quoteFile) {
 			}
 		}
 	}
+	f.noteMissingStamp()
+}
+
+func (f *quoteFile) noteMissingStamp() {
 	if f.stamp.Date.IsZero() && !f.has("date") {
-		f.note("the title has no stamp that can be read, so the quotes have no date; give --date")
+		f.note("the file has no stamp that can be read, so the quotes have no date; give --date")
 	}
 }
 
@@ -47,6 +49,7 @@ func cboeJSON(f *quoteFile) {
 		f.stamp = stamp
 		f.stamp.Zone = cmp.Or(stamp.Zone, time.UTC)
 	}
+	f.noteMissingStamp()
 }
 
 // dataShop reads the end-of-day snapshot, or the one at 15:45 if Options.Map
@@ -91,6 +94,7 @@ const morningRoot = "AM-SETTLED"
 
 func optionMetrics(f *quoteFile) {
 	quotesOnly(f)
+	f.oldCodes = true
 	f.ignore("forward root") // the vendor's projection, and the first letters of an old symbol
 	f.field("underlying").Aliases = "underlying ticker"
 	f.fields = append(f.fields,

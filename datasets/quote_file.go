@@ -25,6 +25,8 @@ type quoteFile struct {
 	spot       string
 	underlying string
 
+	oldCodes bool // some contract codes are in a form that says nothing
+
 	// refine, if set, is given each table and returns what the layout does to
 	// each of its quotes. That returns a reason to set the row aside, or "".
 	refine func(*tabular.Table) func(i int, quote *Quote) string
@@ -88,10 +90,23 @@ func (f *quoteFile) has(names string) bool {
 	return f.position(names) != 0 || slices.ContainsFunc(strings.Fields(names), func(name string) bool { return f.sheet.Filling(name) != "" })
 }
 
-func (f *quoteFile) wide() bool {
-	return f.position("call_bid call_ask call_price call_vol call_bid_vol put_bid put_ask put_price put_vol put_bid_vol") != 0 &&
-		f.position("type") == 0
+// sides returns the types that have columns of their own, as in call_bid. It
+// returns none if each row is one option.
+func (f *quoteFile) sides() []OptionType {
+	const values = " bid ask price vol bid_vol ask_vol"
+	var sides []OptionType
+	for _, side := range []OptionType{Call, Put} {
+		if f.position(strings.ReplaceAll(values, " ", " "+string(side)+"_")) != 0 {
+			sides = append(sides, side)
+		}
+	}
+	if f.position("type") != 0 || len(sides) == 1 && f.position(values) != 0 {
+		return nil
+	}
+	return sides
 }
+
+func (f *quoteFile) wide() bool { return len(f.sides()) > 0 }
 
 func (f *quoteFile) note(format string, arguments ...any) {
 	if note := fmt.Sprintf(format, arguments...); !slices.Contains(f.notes, note) {
@@ -143,6 +158,11 @@ func (f *quoteFile) checkColumns() error {
 	case f.has("strike_over_spot") && !f.has("strike moneyness spot"):
 		return f.sheet.Lacks("the spot", "spot")
 	}
+	if !wide {
+		for _, field := range sideFields {
+			f.ignore("call_" + field.Name + " put_" + field.Name)
+		}
+	}
 	if f.has("strike") {
 		f.ignore("moneyness strike_over_spot")
 	}
@@ -154,23 +174,22 @@ func (f *quoteFile) checkColumns() error {
 
 // read reads the rows of the file's sheet, or of one of its blocks.
 func (f *quoteFile) read(sheet *tabular.Sheet) (Quotes, error) {
-	wide := f.wide()
-	size := sheet.Size()
-	if wide {
-		size *= 2
+	sides := f.sides()
+	if len(sides) == 0 {
+		sides = []OptionType{""}
 	}
-	ready := reserve(size)
+	ready := reserve(len(sides) * sheet.Size())
 	table, err := sheet.Read(f.fields...)
 	room := ready()
 	if err != nil {
 		return Quotes{}, err
 	}
 	f.table = table
-	reader := newRowReader(f, wide)
+	reader := newRowReader(f, sides)
 	market := cmp.Or(f.market, reader.impliedMarket())
 	reader.convert(cmp.Or(strings.ToLower(f.options.Market), market))
 	rows := reader.all(room)
-	if f.finish != nil {
+	if f.finish != nil && len(rows) > 0 {
 		f.finish(rows)
 	}
 	if err := f.convertCoin(rows, market); err != nil {

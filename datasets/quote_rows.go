@@ -30,7 +30,8 @@ type rowReader struct {
 
 	stamp     tabular.Stamp
 	titleSpot float64
-	dated     bool // some row has a date
+	codes     string // the market whose contract codes the rows carry
+	dated     bool   // some row has a date
 	refine    func(i int, quote *Quote) string
 }
 
@@ -40,7 +41,7 @@ type sideColumns struct {
 	code                                                   tabular.Parsed[contract]
 }
 
-func newRowReader(f *quoteFile, wide bool) *rowReader {
+func newRowReader(f *quoteFile, kinds []OptionType) *rowReader {
 	column := f.table.Column
 	r := &rowReader{
 		file: f, table: f.table, term: termOf(f.table), stamp: f.stamp,
@@ -58,10 +59,6 @@ func newRowReader(f *quoteFile, wide bool) *rowReader {
 	for i := 0; r.date != nil && !r.dated && i < f.table.Len(); i++ {
 		r.dated = r.date.Has(i)
 	}
-	kinds := []OptionType{""}
-	if wide {
-		kinds = []OptionType{Call, Put}
-	}
 	for _, kind := range kinds {
 		of := func(name string) *tabular.Column { return column(strings.TrimPrefix(string(kind)+"_"+name, "_")) }
 		r.sides = append(r.sides, sideColumns{
@@ -72,6 +69,11 @@ func newRowReader(f *quoteFile, wide bool) *rowReader {
 	if f.refine != nil {
 		r.refine = f.refine(f.table)
 	}
+	for _, side := range r.sides {
+		for _, code := range side.code.Values {
+			r.codes = cmp.Or(r.codes, code.market)
+		}
+	}
 	if r.term.expiry == nil && slices.ContainsFunc(r.sides[0].code.Values, func(c contract) bool { return c.byRule }) {
 		f.note("the contract codes give only a month, so expiries follow the JSE's usual rules; an expiry column overrides them")
 	}
@@ -80,15 +82,10 @@ func newRowReader(f *quoteFile, wide bool) *rowReader {
 
 // impliedMarket returns the market whose codes or index roots the rows carry.
 func (r *rowReader) impliedMarket() string {
-	for _, code := range r.sides[0].code.Values {
-		if code.market != "" {
-			return code.market
-		}
-	}
-	if slices.ContainsFunc(r.root.Values, isUSIndex) {
+	if r.codes == "" && slices.ContainsFunc(r.root.Values, isUSIndex) {
 		return "us"
 	}
-	return ""
+	return r.codes
 }
 
 func isUSIndex(name string) bool {
@@ -99,10 +96,9 @@ func isUSIndex(name string) bool {
 // convert puts the stamps in the market's time.
 func (r *rowReader) convert(market string) {
 	zone := zoneOf(market)
-	if market == "crypto" {
+	if r.date.Convert(zone); market == "crypto" {
 		r.date.KeepMidnight()
 	}
-	r.date.Convert(zone)
 	r.time.Convert(zone)
 	r.stamp = r.stamp.In(zone)
 }
@@ -202,8 +198,10 @@ func (r *rowReader) row(i int, quotes []Quote) string {
 func (r *rowReader) identify(i int, q *Quote, side *sideColumns) {
 	q.File, q.Row = r.table.Name, r.table.Row(i)
 	q.Date, q.Time = r.date.Date(i), r.date.Time(i)
-	if r.time.Has(i) {
-		q.Date, q.Time = cmp.Or(r.time.Date(i), q.Date), r.time.Time(i)
+	if day := r.time.Date(i); day != 0 && (r.date == nil || r.date.Position == 0) {
+		q.Date, q.Time = day, r.time.Time(i)
+	} else if r.time.Has(i) && (day == 0 || day == q.Date) {
+		q.Time = r.time.Time(i)
 	}
 	if r.stamp.Date != 0 && (r.date == nil || r.date.Position == 0) {
 		q.Date, q.Time = r.stamp.Date, r.stamp.Time
@@ -259,19 +257,22 @@ func (r *rowReader) flaw(i int, q *Quote, side *sideColumns) string {
 		return fmt.Sprintf("the type %.40q is neither call nor put", r.kindText.Text(i))
 	case q.T > longestYears:
 		return fmt.Sprintf("t is %g, which is too long to be years; if it counts days, give --map days=COLUMN", q.T)
-	case q.Root != "" && isAdjusted(q.Root) && side.code.At(i).market+r.file.market != "":
+	case q.Root != "" && isAdjusted(q.Root) && (r.codes == "us" || r.file.market == "us"):
 		return fmt.Sprintf("the root %s marks a contract adjusted for a corporate action, which delivers something else", q.Root)
 	case q.Strike == 0:
 		lacks = "strike"
 	case q.Expiry.IsZero() && q.T == 0:
 		lacks = "expiry"
+	case side.codeText != nil && side.code.At(i).market == "" && !r.file.oldCodes &&
+		(r.codes == "us" && q.Root == "" || r.codes != "" && q.Underlying == ""):
+		lacks = "contract code"
 	case q.Date.IsZero() && r.dated:
 		return "it has no date, though other rows have"
 	default:
 		return ""
 	}
 	if side.codeText.Has(i) && side.code.At(i).market == "" {
-		return fmt.Sprintf("it has no %s, and %.40q is not an option's contract code", lacks, side.codeText.Text(i))
+		return fmt.Sprintf("%.40q is not an option's contract code", side.codeText.Text(i))
 	}
 	return "it has no " + lacks
 }

@@ -59,7 +59,29 @@ func isSkewGrid(sheet *tabular.Sheet) bool {
 		return false
 	}
 	positions, _ := sheet.Match([]tabular.Field{moneynessField, strikeField, expiryField, yearsField})
-	return len(positions) > 0 && positions[0]+positions[1] > 0 && positions[2]+positions[3] == 0
+	if len(positions) == 0 || positions[2]+positions[3] > 0 {
+		return false
+	}
+	unlabelled := len(dates)+len(others) == len(sheet.Header)-1 && sheet.Mostly(1, tabular.IsNumber)
+	return positions[0]+positions[1] > 0 || unlabelled
+}
+
+// gridSide returns the field down the side of a grid. Without a header, only
+// percent signs can tell moneyness from strikes.
+func gridSide(sheet *tabular.Sheet) (tabular.Field, error) {
+	side, err := sheet.Match([]tabular.Field{moneynessField, strikeField})
+	if err != nil {
+		return tabular.Field{}, err
+	}
+	position := cmp.Or(side[0], side[1], 1)
+	switch {
+	case side[0] != 0, sheet.Mostly(position, func(cell string) bool { return strings.HasSuffix(cell, "%") }):
+		return tabular.Field{Name: "moneyness", Kind: tabular.Text, At: position}, nil
+	case side[1] != 0:
+		return tabular.Field{Name: "strike", Kind: tabular.Text, At: position}, nil
+	}
+	return tabular.Field{}, fmt.Errorf("%s does not say whether its first column holds strikes or moneyness; "+
+		"give --map strike=1 or --map moneyness=1", sheet.Name)
 }
 
 // gridTerms returns the expiry or tenor of each column that has one.
@@ -96,16 +118,15 @@ func readSkewGrid(sheet *tabular.Sheet) (Skew, error) {
 	if err != nil {
 		return Skew{}, err
 	}
-	side, _ := sheet.Match([]tabular.Field{moneynessField, strikeField})
-	level := tabular.Field{Name: "moneyness", Kind: tabular.Text, At: side[0]}
-	if side[0] == 0 {
-		level.Name, level.At = "strike", side[1]
+	level, err := gridSide(sheet)
+	if err != nil {
+		return Skew{}, err
 	}
-	fields := []tabular.Field{level, dateField, underlyingField, forwardField, atmField}
-	for _, position := range positions {
-		fields = append(fields, tabular.Field{Name: fmt.Sprintf("vols %d", len(fields)-4), Kind: tabular.Mixed, At: position})
+	vols := make([]tabular.Field, len(positions))
+	for n, position := range positions {
+		vols[n] = tabular.Field{Name: fmt.Sprintf("vols %d", n+1), Kind: tabular.Mixed, At: position}
 	}
-	table, err := sheet.Read(fields...)
+	table, err := sheet.Read(append([]tabular.Field{level, dateField, underlyingField, forwardField, atmField}, vols...)...)
 	if err != nil {
 		return Skew{}, err
 	}
@@ -122,7 +143,7 @@ func readSkewGrid(sheet *tabular.Sheet) (Skew, error) {
 			return Skew{}, table.Errorf(i, "the %s %.40q is not a number, nor the label forward or atm", level.Name, label)
 		}
 		for n, term := range terms {
-			column := table.Column(fields[len(fields)-len(terms)+n].Name)
+			column := table.Column(vols[n].Name)
 			term.underlying = table.Column("underlying").Text(i)
 			switch {
 			case !column.Has(i):
@@ -174,6 +195,7 @@ type skewReader struct {
 	options              tabular.Options
 	bareLevels, bareVols []int // the cells that have no percent sign
 	bareATM              map[smileKey]bool
+	mixed                error // the rows are of several days
 }
 
 func newSkewReader(table *tabular.Table, options tabular.Options, byStrike bool) *skewReader {
@@ -193,10 +215,17 @@ func (r *skewReader) add(i int, key smileKey, level float64, bareLevel bool, vol
 	r.cells = append(r.cells, skewCell{key, r.table.Row(i), level, vols.Number(i)})
 	r.forwards[key] = cmp.Or(r.forwards[key], r.table.Column("forward").Number(i))
 	r.atm[key] = cmp.Or(r.atm[key], r.table.Column("atm_vol").Number(i))
-	r.skew.Date = max(r.skew.Date, r.table.Column("date").Date(i))
+	if date := r.table.Column("date").Date(i); r.skew.Date.IsZero() {
+		r.skew.Date = date
+	} else if date != r.skew.Date && r.mixed == nil {
+		r.mixed = r.table.Errorf(i, "it is dated %q but earlier rows %s; a skew is of one day", date, r.skew.Date)
+	}
 }
 
 func (r *skewReader) finish(layout string) (Skew, error) {
+	if r.mixed != nil {
+		return Skew{}, r.mixed
+	}
 	r.skew.Origin = originOf(r.table, layout)
 	var levels, vols, atm []*float64
 	for _, n := range r.bareLevels {
@@ -252,7 +281,7 @@ func (r *skewReader) settle(kind tabular.Kind, what string, bare []*float64) err
 	if percent {
 		unit = "percent"
 		for _, value := range bare {
-			*value /= 100
+			*value = tabular.FromPercent(*value)
 		}
 	}
 	r.skew.Notes = append(r.skew.Notes, fmt.Sprintf("the figures for the skew's %s are in %s", what, unit))

@@ -18,6 +18,8 @@ func init() { register(newInspectCommand) }
 // shownSkips is how many rows set aside the table format lists.
 const shownSkips = 20
 
+const inspectKinds = "quotes, skew, closes, points, curve, marks, fx, positions or instruments"
+
 // fileSummary is what inspect says of a file as a whole.
 type fileSummary struct {
 	File        string            `json:"file"`
@@ -41,8 +43,19 @@ type inspection struct {
 	fileSummary
 	origin      datasets.Origin
 	underlyings map[string]bool
-	expiries    map[[2]float64]bool
+	expiries    map[recordKey]bool
+	last        recordKey
 	lastTime    time.Duration
+}
+
+type recordKey struct {
+	underlying string
+	expiry     datasets.Date
+	t          float64
+}
+
+func newInspection(kind datasets.FileKind) *inspection {
+	return &inspection{fileSummary: fileSummary{Kind: kind}, underlyings: map[string]bool{}, expiries: map[recordKey]bool{}}
 }
 
 func newInspectCommand(a *app) *cobra.Command {
@@ -58,18 +71,29 @@ column, its dates, and the rows that were set aside. FILE may be - for standard 
 	}
 	in := addInputFlags(command)
 	command.Flags().String("column", "", "the prices to take from a file of closes")
+	var kind datasets.FileKind
+	wordFlag(command, &kind, "as", "read the file as "+inspectKinds+" (default: as its header shows)")
 	records := command.Flags().Bool("records", false, "print the records as they were read, instead of the summary")
 	command.RunE = func(_ *cobra.Command, args []string) error {
-		kind, err := readFile(a, in, datasets.Detect, args[0])
-		if err != nil {
-			return err
+		found := newInspection(kind)
+		if kind == "" {
+			var err error
+			if found.Kind, err = readFile(a, in, datasets.Detect, args[0]); err != nil {
+				return err
+			}
 		}
-		found := &inspection{fileSummary: fileSummary{Kind: kind}, underlyings: map[string]bool{}, expiries: map[[2]float64]bool{}}
+		if found.Kind == datasets.QuotesFile && !*records && found.scanQuotes(a, in, args[0]) == nil {
+			return a.printInspection(found)
+		}
+		// What stops a scan may be settled by a later part of the file.
+		found = newInspection(found.Kind)
 		rows, err := found.read(a, in, args[0])
 		if err != nil {
 			return err
 		}
-		if *records {
+		if *records && rows == nil {
+			return usagef("--records cannot print a file of %s", found.Kind)
+		} else if *records {
 			a.noteOrigin(found.origin)
 			return a.printRows(rows())
 		}
@@ -85,13 +109,17 @@ func (s *inspection) add(date datasets.Date, at time.Duration, underlying string
 	}
 	s.FirstDate = min(cmp.Or(s.FirstDate, date), cmp.Or(date, s.FirstDate))
 	s.FirstExpiry, s.LastExpiry = min(cmp.Or(s.FirstExpiry, expiry), cmp.Or(expiry, s.FirstExpiry)), max(s.LastExpiry, expiry)
-	if underlying != "" {
+	record := recordKey{underlying, expiry, t}
+	if record == s.last {
+		return
+	}
+	if s.last = record; underlying != "" {
 		s.underlyings[underlying] = true
 	}
 	if !expiry.IsZero() {
-		s.expiries[[2]float64{float64(expiry)}] = true
+		s.expiries[recordKey{expiry: expiry}] = true
 	} else if t != 0 {
-		s.expiries[[2]float64{0, t}] = true
+		s.expiries[recordKey{t: t}] = true
 	}
 }
 

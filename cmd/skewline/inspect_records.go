@@ -3,12 +3,13 @@ package main
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/skewline/skewline/datasets"
 )
 
 // read reads the file as its kind, and returns a function that gives its
-// records as a table. A file of no known kind is read as quotes, whose reader
+// records as a table, if they make one. A file of no known kind is read as quotes, whose reader
 // says what it lacks.
 func (s *inspection) read(a *app, in *inputFlags, path string) (func() any, error) {
 	switch s.Kind {
@@ -24,9 +25,47 @@ func (s *inspection) read(a *app, in *inputFlags, path string) (func() any, erro
 	case datasets.ZeroCurveFile:
 		curve, err := readFile(a, in, datasets.ReadZeroCurve, path)
 		return s.ofCurve(curve), err
+	case datasets.MarksFile:
+		marks, err := readFile(a, in, datasets.ReadMarks, path)
+		return s.ofMarks(marks), err
+	case datasets.PositionsFile:
+		positions, err := readFile(a, in, datasets.ReadPositions, path)
+		return s.ofPositions(positions), err
+	case datasets.FXFile:
+		quotes, err := readFile(a, in, datasets.ReadFXQuotes, path)
+		s.origin = quotes.Origin
+		for _, q := range quotes.Rows {
+			s.add(q.Date, 0, q.Pair, q.Expiry, q.T)
+		}
+		return nil, err
+	case datasets.InstrumentsFile:
+		instruments, err := readFile(a, in, datasets.ReadInstruments, path)
+		s.origin = instruments.Origin
+		for _, instrument := range instruments.Rows {
+			s.add(0, 0, instrument.Underlying, instrument.Expiry, instrument.T)
+		}
+		return nil, err
+	case datasets.QuotesFile, datasets.UnknownFile:
+		quotes, err := a.readQuotes(in, path)
+		s.Kind = datasets.QuotesFile
+		return s.ofQuotes(quotes), err
 	}
-	quotes, err := a.readQuotes(in, path)
-	return s.ofQuotes(quotes), err
+	return nil, usagef("--as is %q; choose %s", s.Kind, inspectKinds)
+}
+
+// scanQuotes sums up a file of quotes of any size without holding it.
+func (s *inspection) scanQuotes(a *app, in *inputFlags, path string) error {
+	options, err := a.inputOptions(in, path)
+	if err != nil {
+		return err
+	}
+	return datasets.ScanQuotes(in.command.Context(), path, options, func(batch datasets.Quotes) error {
+		earlier := s.origin
+		s.ofQuotes(batch)
+		s.origin.Skipped = append(earlier.Skipped, batch.Skipped...)
+		s.origin.Notes = append(earlier.Notes, slices.DeleteFunc(batch.Notes, func(note string) bool { return slices.Contains(earlier.Notes, note) })...)
+		return nil
+	})
 }
 
 // orAbsent turns an input record's zero into a result's NaN.
@@ -146,4 +185,40 @@ func (s *inspection) ofCurve(curve datasets.ZeroCurve) func() any {
 		s.add(point.Date, 0, "", 0, point.T)
 	}
 	return converted(curve.Rows, func(point datasets.ZeroRate) row { return row(point) })
+}
+
+func (s *inspection) ofMarks(marks datasets.Marks) func() any {
+	type row struct {
+		Date       datasets.Date `json:"date"`
+		Underlying string        `json:"underlying"`
+		Expiry     datasets.Date `json:"expiry"`
+		Forward    float64       `json:"forward"`
+		Vol        float64       `json:"atm_vol" unit:"percent"`
+	}
+	s.origin = marks.Origin
+	for _, m := range marks.Rows {
+		s.add(m.Date, 0, m.Underlying, m.Expiry, 0)
+	}
+	return converted(marks.Rows, func(m datasets.Mark) row {
+		return row{m.Date, m.Underlying, m.Expiry, orAbsent(m.Forward), orAbsent(m.Vol)}
+	})
+}
+
+func (s *inspection) ofPositions(positions datasets.Positions) func() any {
+	type row struct {
+		Account    string                `json:"account"`
+		Underlying string                `json:"underlying"`
+		Expiry     datasets.Date         `json:"expiry"`
+		Type       datasets.PositionType `json:"type"`
+		Strike     float64               `json:"strike"`
+		Contracts  float64               `json:"contracts"`
+		Vol        float64               `json:"vol" unit:"percent"`
+	}
+	s.origin = positions.Origin
+	for _, p := range positions.Rows {
+		s.add(0, 0, p.Underlying, p.Expiry, 0)
+	}
+	return converted(positions.Rows, func(p datasets.Position) row {
+		return row{p.Account, p.Underlying, p.Expiry, p.Type, orAbsent(p.Strike), p.Contracts, orAbsent(p.Vol)}
+	})
 }

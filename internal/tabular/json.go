@@ -12,7 +12,10 @@ import (
 )
 
 // jsonStart does not match a header of bracketed names.
-var jsonStart = regexp.MustCompile(`^\s*(\{|\[\s*[{\[\]])`)
+var jsonStart = regexp.MustCompile("^\\s*(```json\\s*)?" + `(\{|\[\s*[{\[\]])`)
+
+// pythonNaN is how Python writes a missing number, although JSON has no NaN.
+var pythonNaN = regexp.MustCompile(`(": ?)NaN([,}\s])`)
 
 func looksLikeJSON(text string) bool { return jsonStart.MatchString(text[:min(len(text), sniffBytes)]) }
 
@@ -20,6 +23,10 @@ func looksLikeJSON(text string) bool { return jsonStart.MatchString(text[:min(le
 // The table is the longest list of objects, with every other list of the same
 // sort of object. The values outside any list become the grid's facts.
 func (d *decoder) json(text string) ([]*grid, error) {
+	text = strings.Trim(strings.TrimPrefix(strings.TrimSpace(text), "```json"), "`")
+	if strings.Contains(text, "NaN") {
+		text = pythonNaN.ReplaceAllString(text, "${1}null$2")
+	}
 	stream := json.NewDecoder(strings.NewReader(text))
 	stream.UseNumber()
 	var documents []any

@@ -15,6 +15,9 @@ import (
 // Key reduces a header or keyword to what matters in comparing it: its letters
 // and digits in lower case, with "pct" for a percent sign.
 func Key(text string) string {
+	if !strings.ContainsFunc(text, func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') }) {
+		return text
+	}
 	text = strings.ReplaceAll(strings.ToLower(norm.NFKC.String(text)), "%", "pct")
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
@@ -83,6 +86,9 @@ func newVocabulary(fields []Field, mapped map[string]string) vocabulary {
 // rank orders candidate header rows: by the fields that they name, then by
 // their cells that are words, then by all their cells.
 func (v vocabulary) rank(cells []string) [3]int {
+	if cells[0] == "" && len(cells) > 1 && !slices.ContainsFunc(cells[1:], isNotTerm) {
+		return [3]int{1, len(cells), len(cells)} // a grid with expiries across, and nothing in its corner
+	}
 	fields, words := map[string]bool{}, 0
 	for _, cell := range cells {
 		if cell == "" || isDigit(cell[0]) {
@@ -98,6 +104,11 @@ func (v vocabulary) rank(cells []string) [3]int {
 		}
 	}
 	return [3]int{len(fields), words, filled(cells)}
+}
+
+func isNotTerm(cell string) bool {
+	_, isTenor := ParseTenor(cell)
+	return !isTenor && (IsNumber(cell) || !IsDate(cell))
 }
 
 // Match returns the position from 1 of each field's column, or zero for none.
@@ -124,12 +135,16 @@ func (s *Sheet) Match(fields []Field) ([]int, error) {
 		spelt := spell(header)
 		forms[0], forms[1], forms[2] = append(forms[0], spelt.exact), append(forms[1], spelt.unitless), append(forms[2], spelt.ofPercent)
 	}
+	keys := make([][]string, len(fields))
+	for i, field := range fields {
+		keys[i] = field.keys()
+	}
 	for form, headers := range forms {
 		for i, field := range fields {
 			if positions[i] != 0 || form == 2 && field.Kind < Vol {
 				continue
 			}
-			position, err := s.named(field, headers, taken)
+			position, err := s.named(field, keys[i], headers, taken)
 			if err != nil {
 				return nil, err
 			}
@@ -143,8 +158,8 @@ func (s *Sheet) Match(fields []Field) ([]int, error) {
 }
 
 // named returns the free column that bears the field's best name.
-func (s *Sheet) named(field Field, headers []string, taken map[int]bool) (int, error) {
-	for _, key := range field.keys() {
+func (s *Sheet) named(field Field, keys, headers []string, taken map[int]bool) (int, error) {
+	for _, key := range keys {
 		found := 0
 		for i, header := range headers {
 			if header != key || taken[i+1] || !s.accepts(field, i+1) {
@@ -164,12 +179,22 @@ func (s *Sheet) named(field Field, headers []string, taken map[int]bool) (int, e
 	return 0, nil
 }
 
+// trial is one field's Accept applied to one column.
+type trial struct {
+	field    string
+	position int
+}
+
 func (s *Sheet) accepts(field Field, position int) bool {
 	if field.Accept == nil {
 		return true
 	}
-	share, values := s.Share(position, field.Accept)
-	return share >= 0.5 || values == 0
+	key := trial{field.Name, position}
+	if _, tried := s.accepted[key]; !tried {
+		share, values := s.Share(position, field.Accept)
+		s.accepted[key] = share >= 0.5 || values == 0
+	}
+	return s.accepted[key]
 }
 
 // Mapping returns what Options.Map gives for a field, or "".

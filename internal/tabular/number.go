@@ -122,7 +122,9 @@ func parseNumber(cell string) reading {
 		if match == nil {
 			return reading{point: math.NaN(), comma: math.NaN()}
 		}
-		if cell = match[3]; match[2] == "-" {
+		if cell = match[3]; match[2] == "-" && sign < 0 {
+			sign = math.NaN()
+		} else if match[2] == "-" {
 			sign = -1
 		}
 	}
@@ -161,12 +163,22 @@ func parseMarked(text, mark, groupings string) float64 {
 // IsNumber reports whether a cell can be read as a number.
 func IsNumber(cell string) bool { return parseNumber(cell).valid() }
 
+// FromPercent returns x/100. Where x has few decimals the result is the number
+// that moving the point would give, so that 16.1105% and 0.161105 are one value.
+func FromPercent(x float64) float64 {
+	const scale, exactUpTo = 1e10, 1e5
+	if digits := math.Round(x * scale); math.Abs(x) < exactUpTo && digits/scale == x {
+		return digits / (100 * scale)
+	}
+	return x / 100
+}
+
 // ParseNumber reads a cell outside the columns, such as one in a title, with
 // the table's decimal mark. A percent sign divides it by 100.
 func (t *Table) ParseNumber(cell string) (float64, bool) {
 	number := parseNumber(trim(cell))
 	if number.percent {
-		return number.value(t.comma) / 100, number.valid()
+		return FromPercent(number.value(t.comma)), number.valid()
 	}
 	return number.value(t.comma), number.valid()
 }
@@ -283,7 +295,7 @@ func (t *Table) storeWaiting(c *Column, readings []reading, comma bool) {
 			if c.signed == nil {
 				c.signed = map[int]bool{}
 			}
-			c.numbers[cell.index], c.signed[cell.index] = number.value(comma)/100, true
+			c.numbers[cell.index], c.signed[cell.index] = FromPercent(number.value(comma)), true
 		}
 	}
 	c.waiting, c.doubtful = nil, nil

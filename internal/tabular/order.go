@@ -133,7 +133,9 @@ func (t *Table) storeDates(c *Column, readings []dateReading, order string, seri
 		t.note("the dates in %s are read as %s", c.label, c.Reading)
 	}
 	for i := 0; len(faults) > 0 && i < len(c.codes); i++ {
-		if fault, found := faults[c.codes[i]]; found {
+		if fault, found := faults[c.codes[i]]; found && c.distinct[c.codes[i]] == c.Header {
+			t.remark(i, "a repeat of the header")
+		} else if found {
 			t.SetAside(i, "%s in %s is not %s", quote(c.distinct[c.codes[i]]), c.label, fault)
 		}
 	}

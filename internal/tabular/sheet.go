@@ -31,12 +31,13 @@ type Sheet struct {
 	// Options are those given to Open. A caller may fill in what a layout implies.
 	Options Options
 
-	written []string // Header as the file has it
-	body    cursor
-	rank    [3]int // how much the header looks like one
-	notes   []string
-	hash    func() string
-	settled map[string]*settlement // by field
+	written  []string // Header as the file has it
+	body     cursor
+	rank     [3]int // how much the header looks like one
+	notes    []string
+	hash     func() string
+	accepted map[trial]bool
+	settled  map[string]*settlement // by field
 }
 
 // Open finds the table in a file: the sheet, separator and header row that
@@ -113,7 +114,7 @@ func locate(g *grid, words vocabulary) (*Sheet, error) {
 	if walk.err != nil || len(rows) == 0 {
 		return nil, walk.err
 	}
-	sheet := &Sheet{Facts: g.facts, settled: map[string]*settlement{}}
+	sheet := &Sheet{Facts: g.facts, accepted: map[trial]bool{}, settled: map[string]*settlement{}}
 	at := 0
 	for i, cells := range rows[:min(len(rows), headerSearchRows)] {
 		if rank := words.rank(cells); slices.Compare(rank[:], sheet.rank[:]) > 0 {
@@ -210,8 +211,17 @@ func (s *Sheet) Share(position int, test func(string) bool) (share float64, valu
 
 // Mostly reports whether at least half of a column's sampled values pass a test.
 func (s *Sheet) Mostly(position int, test func(string) bool) bool {
-	share, _ := s.Share(position, test)
-	return share >= 0.5
+	const enough = 25 // a lead that the rest of a column will hardly overturn
+	lead, values := 0, 0
+	for _, cells := range s.Sample {
+		if cell := cells[position-1]; !isBlank(cell) && max(lead, -lead) < enough {
+			values++
+			if lead--; test(cell) {
+				lead += 2
+			}
+		}
+	}
+	return values > 0 && lead >= 0
 }
 
 // Lacks returns the error for a table without a column that is needed.

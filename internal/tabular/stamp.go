@@ -1,6 +1,7 @@
 package tabular
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"slices"
@@ -75,9 +76,12 @@ func IsDate(cell string) bool {
 	return ok && (date.Date != 0 || date.ordered())
 }
 
-// ParseStamp reads a date that needs no settling, such as one in a title.
+// ParseStamp reads a date that can be in only one order, such as one in a title.
 func ParseStamp(cell string) (Stamp, bool) {
 	date, ok := parseDate(trim(cell))
+	if date.dmy == 0 || date.mdy == 0 || date.dmy == date.mdy {
+		date.Date = cmp.Or(date.Date, date.dmy, date.mdy)
+	}
 	return date.Stamp, ok && date.Date != 0
 }
 
@@ -156,7 +160,7 @@ func parseCount(count float64) (dateReading, bool) {
 		day := civil.FromUnixDays(int32(whole) - serialOf1970).AddDays(int(clock / (24 * time.Hour)))
 		return dateReading{Stamp: Stamp{Date: day, Time: clock % (24 * time.Hour)}, serial: true}, true
 	case count >= 1e7 && count < 1e8 && fraction == 0:
-		day := validDate(int(whole)/10000, int(whole)/100%100, int(whole)%100)
+		day := ValidDate(int(whole)/10000, int(whole)/100%100, int(whole)%100)
 		return dateReading{Stamp: Stamp{Date: day}}, day != 0
 	}
 	const earliest, latest = 3e8, 5e9 // the years 1979 and 2128
@@ -201,17 +205,17 @@ func parseDay(text string) dateReading {
 	var date dateReading
 	switch {
 	case month != 0 && len(parts) == 2 && len(parts[0]) == 4:
-		date.Date = validDate(n(0), month, n(1))
+		date.Date = ValidDate(n(0), month, n(1))
 	case month != 0 && len(parts) == 2:
-		date.Date = validDate(FullYear(parts[1]), month, n(0))
+		date.Date = ValidDate(FullYear(parts[1]), month, n(0))
 	case month != 0:
 	case len(parts) == 1 && len(parts[0]) == len("20060102"):
-		date.Date = validDate(n(0)/10000, n(0)/100%100, n(0)%100)
+		date.Date = ValidDate(n(0)/10000, n(0)/100%100, n(0)%100)
 	case len(parts) == 3 && len(parts[0]) == 4:
-		date.Date = validDate(n(0), n(1), n(2))
+		date.Date = ValidDate(n(0), n(1), n(2))
 	case len(parts) == 3:
-		date.dmy, date.mdy = validDate(FullYear(parts[2]), n(1), n(0)), validDate(FullYear(parts[2]), n(0), n(1))
-		date.ymd, date.dotted = validDate(FullYear(parts[0]), n(1), n(2)), strings.Count(text, ".") == 2
+		date.dmy, date.mdy = ValidDate(FullYear(parts[2]), n(1), n(0)), ValidDate(FullYear(parts[2]), n(0), n(1))
+		date.ymd, date.dotted = ValidDate(FullYear(parts[0]), n(1), n(2)), strings.Count(text, ".") == 2
 	}
 	return date
 }
@@ -230,8 +234,8 @@ func FullYear(digits string) int {
 
 func plausibleYear(year int) bool { return year >= 1850 && year < 2200 }
 
-// validDate returns the date, or zero if there is no such day.
-func validDate(year, month, day int) civil.Date {
+// ValidDate returns the date, or zero if there is no such day.
+func ValidDate(year, month, day int) civil.Date {
 	if !plausibleYear(year) || month < 1 || month > 12 || day < 1 || day > 31 {
 		return 0
 	}

@@ -92,7 +92,7 @@ func (t *Table) scan(s *Sheet) error {
 		}
 		t.rows = append(t.rows, int32(rows.row))
 		switch first := cells[0]; {
-		case strings.HasPrefix(first, "#") && !strings.HasSuffix(first, "!") && !isBlank(first) && !IsNumber(first[1:]):
+		case strings.HasPrefix(first, "#") && t.isComment(cells):
 			t.remark(i, "a comment")
 			cells = nil
 		case len(cells) > width && slices.ContainsFunc(cells[width:], func(cell string) bool { return trim(cell) != "" }):
@@ -114,6 +114,16 @@ func (t *Table) scan(s *Sheet) error {
 		}
 	}
 	return rows.err
+}
+
+// isComment tells a row that begins with # from one that begins with a
+// spreadsheet's error or with a reference such as #A12.
+func (t *Table) isComment(cells []string) bool {
+	first := trim(cells[0])
+	if isBlank(first) || strings.HasSuffix(first, "!") || strings.HasSuffix(first, "?") {
+		return false
+	}
+	return len(cells) == 1 || strings.HasPrefix(first, "# ") || slices.ContainsFunc(t.columns, func(c *Column) bool { return c.Position == 1 })
 }
 
 func isTotal(cell string) bool {

@@ -112,7 +112,7 @@ func (t *Table) settleUnit(c *Column, options Options) error {
 		c.Reading = unitPercent
 		for i := range c.numbers {
 			if !c.signed[i] {
-				c.numbers[i] /= 100
+				c.numbers[i] = FromPercent(c.numbers[i])
 			}
 		}
 	}
