@@ -20,6 +20,8 @@ const (
 	closesStrikes = 25
 	// closesTail is the chance left beyond the outermost of them, where history is thin.
 	closesTail = 0.01
+	// steadyPeriods is how many horizons a history must span to need no warning.
+	steadyPeriods = 30
 	// staleCloses is the age in days from which the last close is worth a note.
 	staleCloses = 7
 )
@@ -78,7 +80,7 @@ func FromCloses(ctx context.Context, closes datasets.Closes, options ClosesOptio
 	if len(quotes.Rows) == 0 {
 		return nil, errors.Join(failures...)
 	}
-	quotes.Sources, quotes.Synthetic, quotes.Notes = closes.Sources, closes.Synthetic, h.notes(closes, failures)
+	quotes.Sources, quotes.Synthetic, quotes.Notes = closes.Sources, closes.Synthetic, h.notes(closes, expiries, failures)
 	h.Rows, h.KeepOutliers = AsQuotes, true
 	return Surface(ctx, quotes, h.Options)
 }
@@ -154,7 +156,7 @@ func (h closesHistory) rate(t float64) float64 {
 	return 0
 }
 
-func (h closesHistory) notes(closes datasets.Closes, failures []error) []string {
+func (h closesHistory) notes(closes datasets.Closes, expiries []datasets.Date, failures []error) []string {
 	notes := append(slices.Clone(closes.Notes), fmt.Sprintf("no option was quoted: the vols come from the risk-neutralised distribution of "+
 		"%d closes from %s to %s, and hold no premium for risk", len(h.prices), h.first, h.last))
 	if len(closes.Skipped) > 0 {
@@ -169,9 +171,12 @@ func (h closesHistory) notes(closes datasets.Closes, failures []error) []string 
 	if h.Rate == nil && h.ZeroCurve == nil {
 		notes = append(notes, "no rate was given, so the forwards take it as zero")
 	}
-	for _, err := range failures {
-		if err != nil {
-			notes = append(notes, err.Error())
+	for i, expiry := range expiries {
+		if failures[i] != nil {
+			notes = append(notes, failures[i].Error())
+		} else if periods := h.last.DaysSince(h.first) / expiry.DaysSince(h.Date); periods < steadyPeriods {
+			notes = append(notes, fmt.Sprintf("%s rests on only %d separate periods, so chance alone can move its vol by %.0f%% of itself, and its skew by more",
+				expiry, periods, 100/math.Sqrt(2*float64(periods))))
 		}
 	}
 	return notes

@@ -17,7 +17,7 @@ import (
 
 const (
 	mostIterations = 300
-	tolerance      = 1e-7
+	tolerance      = 1e-6
 )
 
 // Fit uses every slice, even one with a single quote. With IgnoreCalendar each is
@@ -48,7 +48,7 @@ func Fit(ctx context.Context, in fit.Input) (fit.Output, error) {
 		built, fits := s.report()
 		shape.Slices, out.Slices = append(shape.Slices, built...), append(out.Slices, fits...)
 	}
-	out.Shape, out.Notes = shape, notes(in)
+	out.Shape, out.Notes = shape, notes(in, shape)
 	return out, shape.Validate()
 }
 
@@ -162,12 +162,18 @@ func (s solution) report() ([]essvi.Slice, []fit.SliceFit) {
 	return built, fits
 }
 
-func notes(in fit.Input) (notes []string) {
-	var small int
-	for _, s := range in.Slices {
+func notes(in fit.Input, shape essvi.Surface) (notes []string) {
+	var small, steepest int
+	for i, s := range in.Slices {
+		if b := shape.Slices[i]; b.Psi*b.Psi*(1+math.Abs(b.Rho)) >= 4*b.Theta*(1-2*butterflyMargin) {
+			steepest++
+		}
 		if len(s.K) < perSlice {
 			small++
 		}
+	}
+	if steepest > 0 {
+		notes = append(notes, fmt.Sprintf("essvi: at %d of %d expiries the quotes ask for a steeper smile than its butterfly condition allows; svi or convex may fit better", steepest, len(in.Slices)))
 	}
 	if small > 0 {
 		source := "the neighbouring expiries"

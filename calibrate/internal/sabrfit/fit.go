@@ -19,10 +19,12 @@ const (
 	searchIterations = 40
 	searchTolerance  = 1e-4
 	polishIterations = 300
-	polishTolerance  = 1e-4
+	polishTolerance  = 3e-4
 	// likeCost is how much better another start must do to replace the first. At
 	// long expiries two sets of parameters can draw nearly the same smile.
 	likeCost = 0.99
+	// farAlpha is the relative gap between alpha and the vol that calls for more starts.
+	farAlpha = 0.25
 	// nearEdge is how near to its least value a time factor is worth a note.
 	nearEdge = 2 * factorMargin
 )
@@ -93,24 +95,30 @@ func fitSlice(s fit.Slice, fixedBeta *float64, pinned bool) (_ sabr.Smile, _ fit
 	}}, notes
 }
 
-// search takes a few starts part of the way on pooled quotes, and returns the best.
+// search fits pooled quotes from a few starts, and returns the best.
 func (p *problem) search() vector {
 	p.use(slicefit.Pooled(p.slice, pooledRuns))
 	first := p.start(min(max(0.7, p.lower[beta]), p.upper[beta]))
-	starts := []vector{first, {first[alpha], first[rho] / 2, 0.5 / math.Sqrt(p.slice.T), first[beta]}}
-	if p.lower[beta] < p.upper[beta] {
-		starts = append(starts, p.start(0.2))
-	}
-	if first[nu]*first[nu]*p.slice.T > 1 {
-		// The time factor is far from 1, so alpha may be far from the vol.
-		side := math.Copysign(0.9, first[rho])
-		starts = append(starts, vector{first[alpha] / 2, first[rho], first[nu] / 2, first[beta]}, vector{first[alpha], side, first[nu], first[beta]})
-	}
 	best, least, search := first, math.Inf(1), p.leastSquares(searchIterations, searchTolerance)
-	for i := range starts {
-		if result := p.solver.Solve(search, starts[i][:]); result.Cost < likeCost*least {
-			best, least = starts[i], result.Cost
+	x := new(vector)
+	try := func(start vector) (agrees bool) {
+		*x = start
+		cost := p.solver.Solve(search, x[:]).Cost
+		agrees = cost >= likeCost*least && likeCost*cost <= least
+		if cost < likeCost*least {
+			best, least = *x, cost
 		}
+		return agrees
+	}
+	try(first)
+	agreed := try(vector{first[alpha], first[rho] / 2, 0.7 / math.Sqrt(p.slice.T), first[beta]})
+	if p.lower[beta] < p.upper[beta] {
+		try(p.start(0.2))
+	}
+	// Where the time factor is far from 1, alpha may be far from the vol.
+	if !agreed || math.Abs(best[alpha]/first[alpha]-1) > farAlpha {
+		try(vector{first[alpha] / 2, first[rho], first[nu] / 2, first[beta]})
+		try(vector{first[alpha], math.Copysign(0.9, first[rho]), first[nu], first[beta]})
 	}
 	return best
 }
