@@ -16,11 +16,13 @@ const (
 	// posts is at how many strikes two expiries are compared.
 	posts = 24
 	// coreDeviations is how far from the money, in standard deviations, a crossing
-	// is penalised in full even where one of the two expiries has no quotes.
+	// is penalised in full even where only one of the two expiries has quotes.
 	coreDeviations = 3
 	// leastGrowth is the share of its average rate at which total variance is asked
 	// to grow. It leaves room for the slack of the penalty.
 	leastGrowth = 0.05
+	// postSlack lets a post on the last quote count as within the quotes.
+	postSlack = 1e-9
 	// nearFence is the share of the total variance within which a fence is heeded.
 	nearFence = 0.1
 )
@@ -44,7 +46,7 @@ func (p *problem) limitCalendar(c *curve, sum *leastsq.Sum) {
 }
 
 // A pair is two neighbouring expiries and the strikes at which they are compared:
-// over the quotes of both, but not into a tail.
+// over the quotes of both and near the money, but not into a tail.
 type pair struct {
 	earlier, later    *problem
 	posts             [posts]float64
@@ -53,12 +55,13 @@ type pair struct {
 
 func newPair(earlier, later *problem) *pair {
 	a, b, scale := earlier.slice.K, later.slice.K, later.totalVol
+	low, high, near := min(a[0], b[0]), max(a[len(a)-1], b[len(b)-1]), coreDeviations*scale
 	n := &pair{
 		earlier: earlier, later: later,
-		coreLow:  min(max(a[0], b[0]), -coreDeviations*scale),
-		coreHigh: max(min(a[len(a)-1], b[len(b)-1]), coreDeviations*scale),
+		coreLow:  min(max(a[0], b[0]), max(low, -near)) - postSlack,
+		coreHigh: max(min(a[len(a)-1], b[len(b)-1]), min(high, near)) + postSlack,
 	}
-	low, high := min(a[0], b[0], n.coreLow), max(a[len(a)-1], b[len(b)-1], n.coreHigh)
+	low, high = min(low, -near), max(high, near)
 	for _, p := range [...]*problem{earlier, later} {
 		if p.high != 0 {
 			low, high = max(low, p.low), min(high, p.high)
@@ -68,7 +71,6 @@ func newPair(earlier, later *problem) *pair {
 	for i := range n.posts {
 		n.posts[i] = scale * math.Sinh(low+(high-low)*float64(i)/(posts-1))
 	}
-	n.coreLow, n.coreHigh = n.coreLow*(1+1e-9), n.coreHigh*(1+1e-9) // so that an end post counts
 	return n
 }
 

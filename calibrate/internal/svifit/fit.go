@@ -84,6 +84,7 @@ func (p *problem) search(tails bool) {
 		p.tryTails(search)
 	}
 	p.refine()
+	p.alone = p.x
 }
 
 func (p *problem) refine() {
@@ -91,20 +92,35 @@ func (p *problem) refine() {
 	p.solver.Solve(p.leastSquares(searchIterations, searchTolerance), p.x[:])
 }
 
-// polish fits all the quotes, with ever stiffer limits until the smile is proved
-// free of butterfly arbitrage. Failing that, it flattens the smile until it is.
+// polish fits all the quotes, and leaves a smile with no butterfly arbitrage. If the
+// neighbours have pushed it where none is near, it gives up on them. If even that
+// fails, it flattens the smile.
 func (p *problem) polish() {
 	p.points = slicefit.All(p.slice)
+	free := p.tighten()
+	if !free && len(p.fences) > 0 {
+		p.x, p.fences = p.alone, nil
+		free = p.tighten()
+	}
+	if free {
+		p.dropIdleTails()
+	} else {
+		p.x, p.converged = p.flatten(p.x, 16), false
+	}
+}
+
+// tighten fits with ever stiffer limits until the smile is proved free of butterfly
+// arbitrage, and reports whether it was.
+func (p *problem) tighten() bool {
 	polish := p.leastSquares(polishIterations, polishTolerance)
 	for _, stiffness := range [...]float64{1, 4, 16, 64} {
 		p.stiffen(stiffness)
 		if p.converged = p.solver.Solve(polish, p.x[:]).Converged; p.butterflyFree(p.x) {
-			p.dropIdleTails()
-			return
+			return true
 		}
 		p.ratio = fineRatio
 	}
-	p.x, p.converged = p.flatten(p.x, 16), false
+	return false
 }
 
 func (p *problem) report() (svi.Smile, fit.SliceFit) {

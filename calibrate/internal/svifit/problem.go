@@ -64,7 +64,7 @@ type problem struct {
 	low, high float64 // where tails take over from the formula; 0 for nowhere
 	fences    []fence
 
-	x         vector
+	x, alone  vector // the fit, and the fit before any regard for other expiries
 	converged bool
 
 	solver    leastsq.Solver
