@@ -22,13 +22,15 @@ const (
 	yieldRange = 0.03
 	carryBump  = 1e-5
 	// The steps in a rate are capped ever lower, so that the search settles even at a kink.
-	firstRateStep  = 0.05
+	firstRateStep  = 0.1
 	rateStepDecay  = 0.85
 	maxCarrySteps  = 60
 	carryTolerance = 2e-6 // on the change of a log price or log discount factor
 	// unusualYield in size, once it has moved the forward by unusualCarry, suggests a stale spot.
 	unusualYield = 0.25
 	unusualCarry = 0.02
+	// doubtfulDiscount is a standard error of a log discount factor that moves vols by about 1% of themselves.
+	doubtfulDiscount = 0.01
 )
 
 // carryFit is the least-squares problem. The unknowns are numbered: twice an expiry's index for its rate, the
@@ -39,8 +41,9 @@ type carryFit struct {
 	onFutures bool
 	fixed     []bool
 
-	normal *mat.SymDense
-	target *mat.VecDense
+	normal  *mat.SymDense
+	target  *mat.VecDense
+	factors mat.Cholesky
 }
 
 // implyCarry sets the discount factors, and the forwards of the chains that have calls and puts at one
@@ -59,30 +62,49 @@ func (j *job) implyCarry(ctx context.Context, onFutures bool) error {
 	if f.fixed = append(f.fixed, spotKnown); !spotKnown {
 		f.spot = f.expiries[first].forward * math.Exp(-f.expiries[first].rate*f.expiries[first].T)
 	}
-	if err := f.solve(ctx, first); err != nil {
-		return err
+	// Far from the answer the misses look like noise, and the expected ranges would outweigh them.
+	for _, stage := range []carryStage{{looseness: 30, tolerance: 1e-4}, {looseness: 1, tolerance: carryTolerance}} {
+		if err := f.solve(ctx, first, stage); err != nil {
+			return err
+		}
 	}
 	if !spotKnown {
 		j.spot = f.spot
 		j.notef("the input has no spot; the premiums imply %.6g", j.spot)
 	}
-	var worst *carryExpiry
 	for _, e := range f.expiries {
 		e.Discount, e.Forward, e.ForwardSource = math.Exp(-e.rate*e.T), e.forward, e.source
-		if gap := math.Abs(e.rate*e.T - math.Log(e.forward/f.spot)); worst == nil && e.forward > 0 && !onFutures &&
-			gap > max(unusualYield*e.T, unusualCarry) {
-			worst = e
-		}
 	}
-	if worst != nil {
-		j.notef("the forward of %s, %.6g, is far from the spot %.6g; unless a large dividend or borrowing fee explains it, "+
-			"the spot is stale and misvalues early exercise: give --spot", worst.name(), worst.forward, f.spot)
-	}
+	j.noteDoubtfulCarry(f)
 	return nil
 }
 
+func (j *job) noteDoubtfulCarry(f *carryFit) {
+	farFromSpot := func(e *carryExpiry) bool {
+		return e.forward > 0 && math.Abs(e.rate*e.T-math.Log(e.forward/f.spot)) > max(unusualYield*e.T, unusualCarry)
+	}
+	if i := slices.IndexFunc(f.expiries, farFromSpot); i >= 0 && !f.onFutures {
+		j.notef("the forward of %s, %.6g, is far from the spot %.6g; unless a large dividend or borrowing fee explains it, "+
+			"the spot is stale and misvalues early exercise: give --spot", f.expiries[i].name(), f.expiries[i].forward, f.spot)
+	}
+	var covariance mat.SymDense
+	_ = f.factors.InverseTo(&covariance) // as in solve
+	for i, e := range slices.Backward(f.expiries) {
+		if stdErr := math.Sqrt(covariance.At(2*i, 2*i)); !e.rateGiven && stdErr*e.T > doubtfulDiscount {
+			j.notef("the American premiums hardly determine the rate: %.1f%% give or take %.1f%% for %s; the vols depend on it, "+
+				"so give --rate or --zero-curve", 100*e.rate, 100*stdErr, e.name())
+			return
+		}
+	}
+}
+
+type carryStage struct {
+	looseness float64 // multiplies rateRange and yieldRange
+	tolerance float64
+}
+
 // solve takes Gauss-Newton steps. The first expiry with twins anchors the spot.
-func (f *carryFit) solve(ctx context.Context, anchor int) error {
+func (f *carryFit) solve(ctx context.Context, anchor int, stage carryStage) error {
 	size, limit := len(f.fixed), firstRateStep
 	for range maxCarrySteps {
 		err := parallel.For(ctx, len(f.expiries), func(i int) error {
@@ -92,14 +114,13 @@ func (f *carryFit) solve(ctx context.Context, anchor int) error {
 		if err != nil {
 			return err
 		}
-		f.assemble(anchor)
-		var factors mat.Cholesky
+		f.assemble(anchor, stage.looseness)
 		var step mat.VecDense
-		if !factors.Factorize(f.normal) {
+		if !f.factors.Factorize(f.normal) {
 			return errors.New("the American premiums do not determine their rates and forwards; give --rate and --spot")
 		}
-		_ = factors.SolveVecTo(&step, f.target) // it warns of the unknowns' different scales, which do no harm here
-		if f.move(step.RawVector().Data, limit) < carryTolerance {
+		_ = f.factors.SolveVecTo(&step, f.target) // it warns of the unknowns' different scales, which do no harm here
+		if f.move(step.RawVector().Data, limit) < stage.tolerance {
 			break
 		}
 		limit *= rateStepDecay
@@ -108,7 +129,7 @@ func (f *carryFit) solve(ctx context.Context, anchor int) error {
 }
 
 // assemble builds the normal equations from the twins and from the priors that parityRates uses.
-func (f *carryFit) assemble(anchor int) {
+func (f *carryFit) assemble(anchor int, looseness float64) {
 	spot := len(f.fixed) - 1
 	f.normal, f.target = mat.NewSymDense(spot+1, nil), mat.NewVecDense(spot+1, nil)
 	for i, fixed := range f.fixed {
@@ -126,9 +147,9 @@ func (f *carryFit) assemble(anchor int) {
 		}
 	}
 	last := len(f.expiries) - 1
-	f.observe(f.expiries[last].rate, rateRange, []int{2 * last}, []float64{1})
+	f.observe(f.expiries[last].rate, looseness*rateRange, []int{2 * last}, []float64{1})
 	if e := f.expiries[anchor]; !f.fixed[spot] {
-		f.observe(e.rate*e.T-math.Log(e.forward/f.spot), yieldRange*e.T, []int{spot}, []float64{1})
+		f.observe(e.rate*e.T-math.Log(e.forward/f.spot), looseness*yieldRange*e.T, []int{spot}, []float64{1})
 	}
 }
 
