@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/skewline/skewline/calibrate/backtest"
 	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/internal/daywork"
 	"github.com/skewline/skewline/reports/internal/chart"
@@ -16,9 +17,10 @@ import (
 // HistoryStudy is what a history report shows. The parts that are nil are left out.
 type HistoryStudy struct {
 	history.Overview
-	PCA    *history.PCA
-	Models *history.Comparison
-	Notes  []string
+	PCA     *history.PCA
+	Models  *history.Comparison
+	Margins *backtest.PortfolioResult
+	Notes   []string
 }
 
 // History writes the report of one underlying's history.
@@ -38,7 +40,7 @@ func History(w io.Writer, study HistoryStudy) error {
 	}
 	if len(days) > 0 {
 		p.Subtitle = page.Day(days[0].Date) + " to " + page.Day(days[len(days)-1].Date)
-		p.Settings = page.SettingsOf(study.Settings)
+		p.Settings = runSettings(study.Settings)
 	}
 	historyVerdict(&p, study.Overview)
 	if len(days) > 0 {
@@ -52,6 +54,13 @@ func History(w io.Writer, study HistoryStudy) error {
 	if study.Models != nil {
 		historyModels(&p, study.Models)
 		notes = append(notes, study.Models.Notes...)
+	}
+	if study.Margins != nil {
+		p.Add("Margin backtest", slices.Concat(
+			[]page.Block{page.Text("Each book's margin on one day's surface, against its loss on the next day's. " +
+				"Run skewline margin backtest for your own positions and settings.")},
+			marginPortfolioBlocks(study.Margins), marginRangeBlocks(study.Margins.Ranges))...)
+		notes = append(notes, study.Margins.Notes...)
 	}
 	p.Add("Days",
 		page.Table{Title: "Passed over", Rows: study.PassedOver, Columns: []string{"date", "status", "files", "reason"}},

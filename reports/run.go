@@ -25,7 +25,7 @@ func Run(w io.Writer, result *calibrate.Result) error {
 	r := runReport{Result: result, quality: result.Quality(), tape: result.Settings.Rows == calibrate.AsTrades}
 	p := page.Page{
 		Title: "Volatility surface", Subtitle: r.subtitle(), Synthetic: r.Synthetic,
-		Settings: page.SettingsOf(r.Settings), Sources: r.Inputs, SignOff: true,
+		Settings: runSettings(r.Settings), Sources: r.Inputs, SignOff: true,
 	}
 	if r.Underlying != "" {
 		p.Title = r.Underlying + " volatility surface"
@@ -70,6 +70,14 @@ func (r runReport) count(n int) string {
 		return page.Count(n, "trade", "trades")
 	}
 	return page.Count(n, "quote", "quotes")
+}
+
+// runSettings lists a calibration's settings, less a tape's where there is no tape.
+func runSettings(options calibrate.Options) []page.Setting {
+	if options.Rows != calibrate.AsTrades {
+		options.Tape = calibrate.TapeOptions{}
+	}
+	return page.SettingsOf(options)
 }
 
 func runSliceName(s calibrate.Slice) string {

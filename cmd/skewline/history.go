@@ -44,6 +44,8 @@ DATASET/SPX/2019-06-26 where there are several underlyings.`,
 	command.Flag("date").Usage = "fit only this day"
 	command.Flag("underlying").Usage = "fit only this one, and give its name to rows that have none"
 	command.Flag("rows").Usage = "trades fits each day to a window of days, and quotes to its own rows (default: its own rows)"
+	command.Flag("window").Usage = "trades: calendar `days` behind each day's surface"
+	command.Flag("prior").Hidden = true
 	addPeriodFlags(command, &options.From, &options.To)
 	command.Flags().StringVar(&out, "out", "", "the dataset `folder` to write or bring up to date")
 	command.Flags().BoolVar(&options.Force, "force", false, "fit every day again, as after an upgrade")
@@ -145,7 +147,7 @@ func writeDatasetReport(ctx context.Context, dataset *history.Dataset, path stri
 	if err := tryPCA(ctx, &study, history.PCAOptions{}); err != nil {
 		return err
 	}
-	study.Notes = append(study.Notes, "skewline research report adds a comparison of the models")
+	study.Notes = append(study.Notes, "skewline research report adds a comparison of the models and a margin backtest")
 	return output.File(path, func(w io.Writer) error { return reports.History(w, study) })
 }
 

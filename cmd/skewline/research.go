@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/calibrate/backtest"
 	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/internal/output"
@@ -213,7 +214,7 @@ func newModelsCommand(a *app) *cobra.Command {
 }
 
 func newResearchReportCommand(a *app) *cobra.Command {
-	r := newResearch(a, "report DATASET --out DIR", "Write the history report with the PCA and the model comparison",
+	r := newResearch(a, "report DATASET --out DIR", "Write the history report with the PCA, the model comparison and a margin backtest",
 		"  skewline research report spx --out study")
 	r.addPCAFlags()
 	r.addModelsFlags()
@@ -229,6 +230,9 @@ func newResearchReportCommand(a *app) *cobra.Command {
 		}
 		if study.Models, err = r.compareModels(study.Series); err != nil {
 			return err
+		}
+		if study.Margins, err = backtest.Portfolios(command.Context(), study.Series, backtest.PortfolioOptions{}); err != nil {
+			study.Notes = append(study.Notes, "there is no margin backtest: "+err.Error())
 		}
 		a.note(study.Notes...)
 		if err := r.save(study); err != nil {

@@ -1,6 +1,7 @@
 package daywork
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
@@ -11,6 +12,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/skewline/skewline/calibrate"
 	"github.com/skewline/skewline/datasets"
 )
 
@@ -71,6 +73,9 @@ func (s Settings) Fingerprint(date datasets.Date, digests []string) (string, err
 		curve, _ = s.ZeroCurve.On(date) // the fit tells of a date that has none
 	}
 	s.Fit.Underlying, s.Fit.Date = "", 0 // the day's key decides them
+	if s.Fit.Model = cmp.Or(s.Fit.Model, calibrate.Auto); s.Fit.Rows != calibrate.AsTrades {
+		s.Fit.Tape = calibrate.TapeOptions{}
+	}
 	content, err := json.Marshal([]any{s.Fit, s.Markets, s.ZeroCurve != nil, curve.Rows, slices.Sorted(slices.Values(digests))})
 	return hashOf(content), err
 }
