@@ -107,3 +107,10 @@ func locate(path string) (dir, underlying string, date datasets.Date, ok bool) {
 	}
 	return "", "", 0, false
 }
+
+// NamesDay reports whether path has the form of a day within a dataset, which
+// need not be a folder that exists.
+func NamesDay(path string) bool {
+	_, _, _, ok := locate(path)
+	return ok
+}
