@@ -46,7 +46,7 @@ const (
 	defaultMove      = 0.01
 	flatSteps        = 50 // on a flat vol, steps only time a payment on the touch
 	treeSteps        = 1000
-	impliedTreeSteps = 200
+	impliedTreeSteps = 1000
 )
 
 func (o Options) withDefaults() Options {

@@ -1,32 +1,44 @@
-// Package impliedtree builds Derman and Kani's implied binomial tree, whose
-// nodes are placed so that it reprices the smile at every step, and values
-// European and American options on it.
+// Package impliedtree builds a Derman-Kani implied tree, which reprices the smile
+// at every step, and values European and American options on it.
 //
-// It follows Barle and Cakici in striking each option at its node's forward.
-// The method is fragile: under a steep skew, nodes in the wings cannot be placed
-// without a negative probability and are overridden. Compare a European value on
-// the tree with the market's before trusting it.
+// It is the trinomial form of Derman, Kani and Chriss, in which the nodes are
+// chosen first and only the probabilities are implied. The binomial form must
+// imply the nodes too, and cannot follow an equity index's skew.
 package impliedtree
 
 import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/skewline/skewline/models/black"
 	"github.com/skewline/skewline/models/exotic"
 )
 
-const mostSteps = 2000
+const (
+	mostSteps = 10_000
+	// nodeGap is the distance between nodes, in moves of one step at the implied
+	// vol. It leaves room for a local vol of nearly that multiple.
+	nodeGap = 2
+	// wingReach is where the nodes end, in total vols from the forward.
+	wingReach = 6
+	// mostLeaving caps the chance of leaving a node. A branching that would need
+	// more, or less than none, is made up for in later steps.
+	mostLeaving = 0.9
+)
 
 // Tree is an implied tree up to one expiry.
 type Tree struct {
-	levels              [][]float64 // moneyness, which is a martingale, in rising order
+	nodes  []float64 // moneyness, which is a martingale, in rising order
+	centre int
+	// spreads holds, for each step and node, the chance of moving up times that
+	// move, which equals the same for moving down. The outermost nodes absorb.
+	spreads             [][]float64
 	forwards, discounts []float64
-	overridden          int
 }
 
-// New builds the tree of 1 to 2000 steps that spans t years.
+// New builds the tree of 1 to 10,000 steps that spans t years.
 func New(ctx context.Context, m exotic.Market, t float64, steps int) (*Tree, error) {
 	if steps < 1 || steps > mostSteps {
 		return nil, fmt.Errorf("%d steps were asked for; an implied tree takes from 1 to %d", steps, mostSteps)
@@ -34,98 +46,82 @@ func New(ctx context.Context, m exotic.Market, t float64, steps int) (*Tree, err
 	if !(t > 0) || math.IsInf(t, 0) {
 		return nil, fmt.Errorf("the time to expiry is %g years; it must be above zero", t)
 	}
-	tree := &Tree{levels: [][]float64{{1}}, forwards: []float64{m.Forward(0)}, discounts: []float64{1}}
-	chances := []float64{1}
+	below, above := wing(m, t, steps, -1), wing(m, t, steps, 1)
+	if len(below) == 0 || len(above) == 0 {
+		return nil, fmt.Errorf("the market has no at-the-money vol at %.4g years", t)
+	}
+	slices.Reverse(below)
+	tree := &Tree{nodes: slices.Concat(below, []float64{1}, above), centre: len(below),
+		forwards: []float64{m.Forward(0)}, discounts: []float64{1}}
+	chances := make([]float64, len(tree.nodes))
+	chances[tree.centre] = 1
 	for n := range steps {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		time := t * float64(n+1) / float64(steps)
-		forward := m.Forward(time)
-		totalVol := func(moneyness float64) float64 { return m.ImpliedVol(time, moneyness*forward) * math.Sqrt(time) }
-		step := totalVol(1) / math.Sqrt(float64(n+1))
-		if !(step > 0 && forward > 0) {
-			return nil, fmt.Errorf("the market has no at-the-money vol or no forward at %.4g years", time)
-		}
-		nodes := tree.levels[n]
-		next := tree.place(nodes, spreads(nodes, chances, totalVol), step)
-		chances = carry(nodes, next, chances)
-		tree.levels = append(tree.levels, next)
-		tree.forwards, tree.discounts = append(tree.forwards, forward), append(tree.discounts, m.Discount(time))
+		spreads := tree.imply(m, time, chances)
+		chances = tree.carry(spreads, chances)
+		tree.spreads = append(tree.spreads, spreads)
+		tree.forwards, tree.discounts = append(tree.forwards, m.Forward(time)), append(tree.discounts, m.Discount(time))
 	}
 	return tree, nil
 }
 
-// Overridden is the number of nodes that could not be placed to fit the smile.
-func (t *Tree) Overridden() int { return t.overridden }
+// wing returns the nodes on one side of the forward, from the inside out. They
+// spread out where the smile rises, since local vol rises faster still.
+func wing(m exotic.Market, t float64, steps int, side float64) (nodes []float64) {
+	totalVol := func(k float64) float64 { return m.ImpliedVol(t, m.Forward(t)*math.Exp(k)) * math.Sqrt(t) }
+	atMoney := totalVol(0)
+	for k := 0.0; len(nodes) < steps; {
+		here := totalVol(k)
+		if !(here > 0) || math.Abs(k) > (wingReach+here/2)*here {
+			break
+		}
+		k += side * nodeGap * max(2*here-atMoney, atMoney) / math.Sqrt(float64(steps))
+		nodes = append(nodes, math.Exp(k))
+	}
+	return nodes
+}
 
-// spreads returns, for each node, the value that its branching must add to the
-// option struck there, per unit of the node's probability. With moves u up and
-// d down, that is ud/(u+d).
-func spreads(nodes, chances []float64, totalVol func(moneyness float64) float64) []float64 {
-	result := make([]float64, len(nodes))
-	for i, strike := range nodes {
-		value := black.OTMPrice(math.Log(strike), totalVol(strike))
-		for j, node := range nodes {
-			if (node > strike) == (strike >= 1) {
-				value -= chances[j] * math.Abs(node-strike)
+// imply returns the spreads with which the option struck at each node grows
+// from its value on the tree so far to the market's at the next time.
+func (t *Tree) imply(m exotic.Market, time float64, chances []float64) []float64 {
+	spreads, forward := make([]float64, len(t.nodes)), m.Forward(time)
+	inwards := func(from, direction int) {
+		value, beyond := 0.0, 0.0
+		for i := from + direction; i != t.centre+direction; i += direction {
+			beyond += chances[i-direction]
+			value += beyond * math.Abs(t.nodes[i]-t.nodes[i-direction])
+			if chances[i] == 0 {
+				continue
+			}
+			target := black.OTMPrice(math.Log(t.nodes[i]), m.ImpliedVol(time, t.nodes[i]*forward)*math.Sqrt(time))
+			if up, down := t.moves(i); target > value {
+				spreads[i] = min((target-value)/chances[i], mostLeaving/(1/up+1/down))
 			}
 		}
-		result[i] = value / chances[i]
 	}
-	return result
+	inwards(0, 1)
+	inwards(len(t.nodes)-1, -1)
+	return spreads
 }
 
-// place returns the next level, working outwards from its centre. step is the
-// move in the log price at the at-the-money vol.
-func (t *Tree) place(nodes, spreads []float64, step float64) []float64 {
-	next := make([]float64, len(nodes)+1)
-	low, high := len(nodes)/2, len(next)/2
-	if low == high {
-		next[low] = 1
-	} else {
-		ratio := (1 + spreads[low]) / (1 - spreads[low])
-		next[low], next[high] = t.admit(nodes, low, -1, 1/ratio, step), t.admit(nodes, low, 1, ratio, step)
-	}
-	for i := high; i < len(nodes); i++ {
-		next[i+1] = t.admit(nodes, i, 1, nodes[i]+1/(1/spreads[i]-1/(nodes[i]-next[i])), step)
-	}
-	for i := low - 1; i >= 0; i-- {
-		next[i] = t.admit(nodes, i, -1, nodes[i]-1/(1/spreads[i]-1/(next[i+1]-nodes[i])), step)
+func (t *Tree) moves(i int) (up, down float64) {
+	return t.nodes[i+1] - t.nodes[i], t.nodes[i] - t.nodes[i-1]
+}
+
+// carry moves the nodes' probabilities on by one step.
+func (t *Tree) carry(spreads, chances []float64) []float64 {
+	next := slices.Clone(chances)
+	for i := 1; i < len(t.nodes)-1; i++ {
+		up, down := t.moves(i)
+		rising, falling := chances[i]*spreads[i]/up, chances[i]*spreads[i]/down
+		next[i+1] += rising
+		next[i-1] += falling
+		next[i] -= rising + falling
 	}
 	return next
-}
-
-// admit returns the child on one side of node i: the wanted one if it lies
-// between that node and its neighbour, as probabilities in (0, 1) require.
-func (t *Tree) admit(nodes []float64, i, side int, wanted, step float64) float64 {
-	neighbour := nodes[i] * math.Exp(float64(side)*step*farthestMove)
-	if j := i + side; j >= 0 && j < len(nodes) {
-		neighbour = nodes[j]
-	}
-	if share := (wanted - nodes[i]) / (neighbour - nodes[i]); share > 0 && share < 1 {
-		return wanted
-	}
-	t.overridden++
-	return math.Sqrt(nodes[i] * neighbour)
-}
-
-// farthestMove bounds the outermost node's move, in at-the-money steps.
-const farthestMove = 8
-
-func upChance(node float64, children []float64) float64 {
-	return (node - children[0]) / (children[1] - children[0])
-}
-
-// carry moves the nodes' probabilities on to the next level.
-func carry(nodes, next, chances []float64) []float64 {
-	carried := make([]float64, len(next))
-	for i, node := range nodes {
-		up := upChance(node, next[i:])
-		carried[i] += chances[i] * (1 - up)
-		carried[i+1] += chances[i] * up
-	}
-	return carried
 }
 
 // European values an option that expires at the end of the tree.
@@ -136,20 +132,23 @@ func (t *Tree) American(side black.Type, strike float64) float64 { return t.valu
 
 func (t *Tree) value(side black.Type, strike float64, early bool) float64 {
 	exercise := func(n, i int) float64 {
-		return t.discounts[n] * max(float64(side)*(t.levels[n][i]*t.forwards[n]-strike), 0)
+		return t.discounts[n] * max(float64(side)*(t.nodes[i]*t.forwards[n]-strike), 0)
 	}
-	last := len(t.levels) - 1
-	values := make([]float64, last+1)
+	values, later := make([]float64, len(t.nodes)), make([]float64, len(t.nodes))
 	for i := range values {
-		values[i] = exercise(last, i)
+		values[i] = exercise(len(t.spreads), i)
 	}
-	for n := last - 1; n >= 0; n-- {
-		for i, node := range t.levels[n] {
-			values[i] += upChance(node, t.levels[n+1][i:]) * (values[i+1] - values[i])
+	for n, spreads := range slices.Backward(t.spreads) {
+		copy(later, values)
+		for i, spread := range spreads {
+			if spread > 0 {
+				up, down := t.moves(i)
+				values[i] += spread * ((later[i+1]-later[i])/up - (later[i]-later[i-1])/down)
+			}
 			if early {
 				values[i] = max(values[i], exercise(n, i))
 			}
 		}
 	}
-	return values[0]
+	return values[t.centre]
 }

@@ -32,15 +32,15 @@ func (s shifted) ImpliedVol(t, strike float64) float64 {
 var flat = exotic.Flat{Spot: 100, Rate: 0.06, Yield: 0.01, Vol: 0.2}
 
 func TestRepricesTheSmile(t *testing.T) {
-	for _, market := range []exotic.Market{flat, shifted{flat, 4}} {
-		for _, steps := range []int{100, 201} {
+	for _, market := range []exotic.Market{flat, shifted{flat, 4}, shifted{flat, 40}} {
+		for _, steps := range []int{300, 501} {
 			tree, err := impliedtree.New(t.Context(), market, 1, steps)
 			if err != nil {
 				t.Fatal(err)
 			}
 			for strike := 80.0; strike <= 120; strike += 10 {
 				want, err := exotic.Price(exotic.Vanilla{Type: black.Put, Strike: strike, T: 1}, market)
-				if got := tree.European(black.Put, strike); err != nil || !(math.Abs(got-want) < 0.03) {
+				if got := tree.European(black.Put, strike); err != nil || !(math.Abs(got-want) < 0.02) {
 					t.Errorf("%+v, %d steps, strike %g: got %g, want %g (%v)", market, steps, strike, got, want, err)
 				}
 			}
