@@ -217,8 +217,11 @@ func (p *position) onImpliedTree(ctx context.Context, v exotic.Vanilla, m exotic
 	return estimate, err
 }
 
-// tolerableMiss is the error in repricing vanillas, in vol, above which a value carries a warning.
-const tolerableMiss = 0.001
+// Above these a value carries a warning.
+const (
+	tolerableMiss  = 0.001 // the error in repricing vanillas, in vol
+	tolerableNoise = 0.2   // the standard error, as a share of the value
+)
 
 // notes lists what a reader should know about the values found so far.
 func (p *position) notes() []string {
@@ -240,6 +243,9 @@ func (p *position) notes() []string {
 	}
 	if r.view.skewed && p.terms.contract != nil && r.market.Surface.Extrapolated(r.t, cmp.Or(r.Strike/r.view.Forward(r.t), 1)) {
 		notes = append(notes, "its strike or expiry lies outside those that the surface was fitted to")
+	}
+	if e := p.values[shift{}]; p.method == MonteCarlo && !(e.StandardError < tolerableNoise*e.Value) {
+		notes = append(notes, "few paths paid, or none, so the value and its standard error are unsure; use more paths")
 	}
 	worst := 0.0
 	for _, estimate := range p.values {

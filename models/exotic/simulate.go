@@ -41,8 +41,9 @@ const (
 
 // Simulate values a contract by Monte Carlo under the local vol that m implies.
 // Paths take Euler steps in the log price, in antithetic pairs, and continuous
-// barriers and extremes are read off the Brownian bridge between steps. The
-// result depends on the seed but not on the number of threads.
+// barriers and extremes are read off the Brownian bridge between steps. A vanilla
+// far out of the money is importance-sampled. The result depends on the seed
+// but not on the number of threads.
 func Simulate(ctx context.Context, c Contract, m Market, settings Simulation) (Estimate, error) {
 	if err := checkInputs(c, m); err != nil {
 		return Estimate{}, err
@@ -61,11 +62,14 @@ func Simulate(ctx context.Context, c Contract, m Market, settings Simulation) (E
 	if err != nil {
 		return Estimate{}, err
 	}
-	var probes []Vanilla
-	if q, ok := c.(Quanto); ok {
-		s.tilt = q.tilt()
-	} else {
-		probes = probeVanillas(m, c.expiry())
+	probes := probeVanillas(m, c.expiry())
+	switch c := c.(type) {
+	case Quanto:
+		s.tilt, probes = c.tilt(), nil
+	case Vanilla:
+		if s.aim = aimAt(c, m); s.aim != 0 {
+			probes = []Vanilla{c}
+		}
 	}
 	payoffs := []func(*path) float64{c.payoff(s.grid)}
 	for _, probe := range probes {
@@ -80,6 +84,20 @@ func Simulate(ctx context.Context, c Contract, m Market, settings Simulation) (E
 		estimate.VolMiss = max(estimate.VolMiss, volMiss(probe, m, tallies[i+1]))
 	}
 	return estimate, nil
+}
+
+// A vanilla is aimed at when it is this many standard deviations out of the money.
+const nearestAim, farthestAim = 2, 10
+
+// aimAt returns the drift, per unit of vol, that takes paths to a far strike
+// which few or none would otherwise reach.
+func aimAt(v Vanilla, m Market) float64 {
+	totalVol := math.Sqrt(totalVariance(m, v.T, v.Strike))
+	distance := math.Log(v.Strike/m.Forward(v.T))/totalVol + totalVol/2
+	if out := sign(v.Type) * distance; out > nearestAim && out < farthestAim {
+		return distance / math.Sqrt(v.T)
+	}
+	return 0
 }
 
 func probeVanillas(m Market, t float64) []Vanilla {
@@ -97,13 +115,19 @@ func volMiss(v Vanilla, m Market, simulated tally) float64 {
 type simulator struct {
 	grid *grid
 	rows []volRow
-	tilt float64 // extra drift per unit of local vol
+	// Extra drifts per unit of local vol. The paths' weights undo aim, but not tilt.
+	tilt, aim float64
+	rootSteps []float64 // √dt
 }
 
 func newSimulator(ctx context.Context, c Contract, m Market, steps int) (*simulator, error) {
 	g := newGrid(stepTimes(c, steps), m)
 	rows, err := tabulate(ctx, m, g.times)
-	return &simulator{grid: g, rows: rows}, err
+	s := &simulator{grid: g, rows: rows}
+	for i := range rows {
+		s.rootSteps = append(s.rootSteps, math.Sqrt(g.times[i+1]-g.times[i]))
+	}
+	return s, err
 }
 
 // run tallies each payoff. Batches have their own streams and are merged in
@@ -115,9 +139,9 @@ func (s *simulator) run(ctx context.Context, payoffs []func(*path) float64, pair
 		one, other := s.newPath(random), s.newPath(random)
 		tallies := make([]tally, len(payoffs))
 		for range min(batchPairs, pairs-b*batchPairs) {
-			s.walk(one, other, random)
+			oneWeight, otherWeight := s.walk(one, other, random)
 			for i, payoff := range payoffs {
-				tallies[i].merge(tally{count: 1, mean: (payoff(one) + payoff(other)) / 2})
+				tallies[i].merge(tally{count: 1, mean: (oneWeight*payoff(one) + otherWeight*payoff(other)) / 2})
 			}
 		}
 		batches[b] = tallies
@@ -141,21 +165,21 @@ func (s *simulator) newPath(random *rand.Rand) *path {
 	return p
 }
 
-// walk fills an antithetic pair. The state is the log of price over forward,
-// whose exponential each step keeps an exact martingale.
-func (s *simulator) walk(one, other *path, random *rand.Rand) {
-	var x, y float64
-	for i := range s.rows {
-		row, z, push := &s.rows[i], random.NormFloat64(), 0.0
-		if s.tilt != 0 {
-			push = s.tilt * math.Sqrt(s.grid.times[i+1]-s.grid.times[i])
-		}
+// walk fills an antithetic pair and returns their weights. The state is the log
+// of price over forward, whose exponential each step keeps an exact martingale.
+func (s *simulator) walk(one, other *path, random *rand.Rand) (oneWeight, otherWeight float64) {
+	var x, y, brownian float64
+	for i, root := range s.rootSteps {
+		row, z, push := &s.rows[i], random.NormFloat64(), (s.tilt+s.aim)*root
+		brownian += root * z
 		a, b := row.at(x), row.at(y)
 		x += a * (push + z - a/2)
 		y += b * (push - z - b/2)
 		one.logSpot[i+1], one.variance[i] = s.grid.logForward[i+1]+x, a*a
 		other.logSpot[i+1], other.variance[i] = s.grid.logForward[i+1]+y, b*b
 	}
+	cost := s.aim * s.aim * s.grid.times[len(s.rows)] / 2
+	return math.Exp(-s.aim*brownian - cost), math.Exp(s.aim*brownian - cost)
 }
 
 // A tally is a running mean and sum of squared deviations.

@@ -43,6 +43,7 @@ func TestFormulasAgainstSimulation(t *testing.T) {
 		contract exotic.Contract
 		slack    float64 // for a formula that is an approximation
 	}{
+		{contract: exotic.Vanilla{Type: call, Strike: 400, T: 1}}, // beyond the reach of unweighted paths
 		{contract: exotic.Digital{Type: put, Strike: 95, T: 1, Asset: true}},
 		{contract: exotic.Barrier{Type: call, Strike: 100, T: 1, Level: 130, Up: true, Rebate: 4}},
 		{contract: exotic.Barrier{Type: put, Strike: 100, T: 1, Level: 85, In: true, Rebate: 4}},
