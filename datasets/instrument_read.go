@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,8 +11,8 @@ import (
 
 // ReadInstruments reads a file of instruments, one a row. Its columns are
 // Instrument's fields in snake case, with "instrument" for Kind, and perhaps
-// "side" to say buy or sell. One unreadable row fails the file, since a book
-// without it would be another book.
+// "side" to say buy or sell and "code" for an exchange's contract code. One
+// unreadable row fails the file, since a book without it would be another book.
 func ReadInstruments(path string, options Options) (Instruments, error) {
 	fields := instrumentFields()
 	sheet, err := tabular.Open(path, options.tabular(), fields...)
@@ -22,12 +23,13 @@ func ReadInstruments(path string, options Options) (Instruments, error) {
 	if err != nil {
 		return Instruments{}, err
 	}
-	if table.Column("type") == nil && table.Column("instrument") == nil {
+	if table.Column("type") == nil && table.Column("instrument") == nil && table.Column("code") == nil {
 		return Instruments{}, sheet.Lacks("call or put", "type")
 	}
 	var result Instruments
 	for i := range table.Rows() {
-		result.Rows = append(result.Rows, instrumentRow{table, i}.read())
+		row := instrumentRow{table, i}
+		result.Rows = append(result.Rows, row.completed(row.read()))
 	}
 	if err := table.Strict(); err != nil {
 		return Instruments{}, err
@@ -61,7 +63,7 @@ func instrumentFields() []tabular.Field {
 		{Name: "correlation", Kind: tabular.Mixed},
 		{Name: "start", Kind: tabular.Date},
 		{Name: "end", Kind: tabular.Date},
-		strikeField, expiryField, yearsField, volField, forwardField,
+		strikeField, expiryField, yearsField, volField, forwardField, codeField,
 	}
 	for name := range strings.FieldsSeq("levels monitoring pay fixings strike_fixings resets") {
 		fields = append(fields, tabular.Field{Name: name})
@@ -117,6 +119,21 @@ func (r instrumentRow) read() Instrument {
 			r.table.SetAside(r.i, "the %s is 0; give one above zero, or leave the cell empty for the default", field)
 		}
 	}
+	return in
+}
+
+// completed fills in, from the row's contract code, what its other cells leave out.
+func (r instrumentRow) completed(in Instrument) Instrument {
+	text := r.text("code")
+	code := parseCode(text)
+	if code.byRule && in.Expiry.IsZero() && in.T == 0 {
+		r.table.Notes = append(r.table.Notes, fmt.Sprintf("%s is taken to expire on %s, by the exchange's usual rule", text, code.expiry))
+	}
+	if in.T == 0 {
+		in.Expiry = cmp.Or(in.Expiry, code.expiry)
+	}
+	in.Name, in.Underlying = cmp.Or(in.Name, text), cmp.Or(in.Underlying, code.underlying)
+	in.Type, in.Strike = cmp.Or(in.Type, code.kind), cmp.Or(in.Strike, code.strike)
 	return in
 }
 

@@ -26,6 +26,15 @@ func TestReadInstruments(t *testing.T) {
 	}
 }
 
+func TestInstrumentFromItsCode(t *testing.T) {
+	got, err := datasets.ReadInstruments("book.csv", datasets.Options{Content: []byte("contract,quantity\nSPXW200323P01500000,-2\n")})
+	want := []datasets.Instrument{{File: "book.csv", Row: 2, Name: "SPXW200323P01500000", Underlying: "SPX", Type: datasets.Put,
+		Strike: 1500, Expiry: datasets.NewDate(2020, 3, 23), Quantity: new(-2.0)}}
+	if err != nil || !reflect.DeepEqual(got.Rows, want) {
+		t.Errorf("got %+v, %v", got.Rows, err)
+	}
+}
+
 func TestOneBadInstrumentFailsTheFile(t *testing.T) {
 	for want, row := range map[string]string{
 		"row 3: the quantity is empty": "put,100,,,",
