@@ -22,20 +22,33 @@ const (
 // A volRow holds one step's local vol × √dt at evenly spaced log-moneyness.
 type volRow struct {
 	first, perNode float64 // the first node, and the inverse of the spacing
-	moves          []float64
+	moves, slopes  []float64
 }
 
-// at interpolates linearly, and is flat beyond the ends.
-func (r *volRow) at(k float64) float64 {
+// steepest bounds the slope that a step allows for. Real surfaces pass it only
+// in spikes narrower than the step.
+const steepest = 0.4
+
+// at returns the move at k and its slope. It interpolates linearly, and is flat beyond the ends.
+func (r *volRow) at(k float64) (move, slope float64) {
 	position := (k - r.first) * r.perNode
 	if !(position > 0) {
-		return r.moves[0]
+		return r.moves[0], 0
 	}
 	i := int(position)
 	if uint(i) >= uint(len(r.moves)-1) {
-		return r.moves[len(r.moves)-1]
+		return r.moves[len(r.moves)-1], 0
 	}
-	return r.moves[i] + (position-float64(i))*(r.moves[i+1]-r.moves[i])
+	share := position - float64(i)
+	return r.moves[i] + share*(r.moves[i+1]-r.moves[i]), r.slopes[i] + share*(r.slopes[i+1]-r.slopes[i])
+}
+
+// fillSlopes takes central differences, so that a path moves smoothly with the market.
+func (r *volRow) fillSlopes() {
+	r.slopes = make([]float64, len(r.moves))
+	for i := 1; i < len(r.moves)-1; i++ {
+		r.slopes[i] = min(max((r.moves[i+1]-r.moves[i-1])*r.perNode/2, -steepest), steepest)
+	}
 }
 
 // tabulate returns the local vol of each step of a grid.
@@ -87,6 +100,7 @@ func newVolRow(m Market, from, to float64) (volRow, error) {
 	for i := 1; i < len(nodes)-1; i++ {
 		row.moves = append(row.moves, math.Sqrt(stepVariance([3]node(nodes[i-1:i+2]), from/to)))
 	}
+	row.fillSlopes()
 	return row, nil
 }
 

@@ -40,7 +40,7 @@ const (
 )
 
 // Simulate values a contract by Monte Carlo under the local vol that m implies.
-// Paths take Euler steps in the log price, in antithetic pairs, and continuous
+// Paths take Milstein steps in the log price, in antithetic pairs, and continuous
 // barriers and extremes are read off the Brownian bridge between steps. A vanilla
 // far out of the money is importance-sampled. The result depends on the seed
 // but not on the number of threads.
@@ -166,20 +166,29 @@ func (s *simulator) newPath(random *rand.Rand) *path {
 }
 
 // walk fills an antithetic pair and returns their weights. The state is the log
-// of price over forward, whose exponential each step keeps an exact martingale.
+// of price over forward, whose exponential is a martingale.
 func (s *simulator) walk(one, other *path, random *rand.Rand) (oneWeight, otherWeight float64) {
 	var x, y, brownian float64
 	for i, root := range s.rootSteps {
 		row, z, push := &s.rows[i], random.NormFloat64(), (s.tilt+s.aim)*root
 		brownian += root * z
-		a, b := row.at(x), row.at(y)
-		x += a * (push + z - a/2)
-		y += b * (push - z - b/2)
+		a, aSlope := row.at(x)
+		b, bSlope := row.at(y)
+		x += milstein(a, aSlope, push+z)
+		y += milstein(b, bSlope, push-z)
 		one.logSpot[i+1], one.variance[i] = s.grid.logForward[i+1]+x, a*a
 		other.logSpot[i+1], other.variance[i] = s.grid.logForward[i+1]+y, b*b
 	}
 	cost := s.aim * s.aim * s.grid.times[len(s.rows)] / 2
 	return math.Exp(-s.aim*brownian - cost), math.Exp(s.aim*brownian - cost)
+}
+
+// milstein returns the step in the log price for a normal draw z. Its z² term
+// gives each step the skew that Euler's lacks, and its last term is the cumulant
+// that keeps the price a martingale, to third order in the move.
+func milstein(move, slope, z float64) float64 {
+	bend := move * slope / 2
+	return move*z + bend*(z*z-1) - (move*move*(0.5+bend) + bend*bend*(1+bend*(4.0/3)))
 }
 
 // A tally is a running mean and sum of squared deviations.
