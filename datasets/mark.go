@@ -21,6 +21,12 @@ type Mark struct {
 	Source   string // the rule that gave Vol
 	Observed Date   // the last day on which the market showed the vol
 
+	// What atm mark recorded beside the vol, which alignment passes on.
+	Rules       string
+	PreviousVol float64
+	Contracts   float64
+	TradeRows   string
+
 	// CarriedVol is what the mark would have been without that day's evidence,
 	// and CarriedFrom the day on which that vol was last in line with the market.
 	CarriedVol  float64

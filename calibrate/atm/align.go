@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/skewline/skewline/datasets"
 )
@@ -50,6 +51,10 @@ func Load(marks datasets.Marks, date datasets.Date, limits Limits) (*Result, err
 		if m.Forward = orAbsent(row.Forward); row.Vol != 0 {
 			m.Vol, m.Source, m.Observed = row.Vol, Source(row.Source), row.Observed
 			m.CarriedVol, m.CarriedFrom = orAbsent(row.CarriedVol), row.CarriedFrom
+			if row.Date == date {
+				m.Rules, m.Previous, m.Contracts = row.Rules, orAbsent(row.PreviousVol), row.Contracts
+				m.TradeRows, m.Trades = row.TradeRows, len(strings.Fields(row.TradeRows))
+			}
 			if m.Source == "" {
 				m.Source = Given
 			}
@@ -96,6 +101,9 @@ func Align(ctx context.Context, marks *Result, options AlignOptions) (*Result, e
 		if i != index {
 			r.alignCurve(curve, shape, events[curve[0].Underlying])
 		}
+	}
+	if !slices.ContainsFunc(marks.Marks, func(m Mark) bool { return !r.isFresh(m) }) {
+		r.note("every mark is fresh, so none moves; a file tells stale ones by a column observed or age_days")
 	}
 	r.review()
 	return &r, nil
@@ -216,9 +224,12 @@ func (r *Result) sight(curve []Mark, shape curveOf, events eventDays, newest dat
 			continue
 		}
 		days := newest.DaysSince(m.asOf())
-		if r.isFresh(m) {
+		switch {
+		case r.isFresh(m):
 			see(m, m.Vol, m.Date, 0)
-		} else {
+		case (m.Source == Linked || m.Source == Historical) && m.CarriedVol > 0 && slices.ContainsFunc(curve, r.isFresh):
+			see(m, m.CarriedVol, m.asOf(), days) // a fresh mark tells the day's move better, and it must not count twice
+		default:
 			see(m, m.Vol, m.asOf(), days)
 		}
 		if m.CarriedVol > 0 && !m.CarriedFrom.IsZero() && m.CarriedFrom < m.Observed {

@@ -237,11 +237,8 @@ func (m *marker) markCurve(curve []Mark) {
 		if mark.Source == Carried && !m.confirmOnScreen(mark, e) && stuck != nil {
 			m.result.report(e.at, kindNotMoved, "%v", stuck)
 		}
-		switch {
-		case mark.Source.isEvidence():
+		if mark.Source.isEvidence() {
 			mark.Observed = mark.Date
-		case mark.Source == Linked || mark.Source == Historical:
-			mark.CarriedVol, mark.CarriedFrom = mark.Vol, mark.Date
 		}
 		if e.future != 0 && mark.Source != Carried {
 			mark.Forward = e.future

@@ -57,7 +57,15 @@ func readSkewTable(path string, options datasets.Options) (datasets.Skew, error)
 	if isFolder(path) {
 		path = filepath.Join(path, "floating.csv")
 	}
-	return datasets.ReadSkew(path, options)
+	skew, err := datasets.ReadSkew(path, options)
+	if err != nil && options.Sheet == "" {
+		// A published workbook holds the one skew in several forms.
+		options.Sheet = "floating"
+		if floating, again := datasets.ReadSkew(path, options); again == nil {
+			return floating, nil
+		}
+	}
+	return skew, err
 }
 
 // smilesOf keeps one underlying's smiles, or else those that name none.
