@@ -74,7 +74,7 @@ func ExamplePublish() {
 }
 
 func TestThePublishedUSDZARTablesConvertIntoEachOther(t *testing.T) {
-	const tolerance = 0.002 / 100
+	const tolerance = 0.003 / 100 // rounding, and a straight line across a strike step of 5 cents
 	floating := usdzar("floating")
 	fromStrikes := must(skew.Publish(must(skew.Surface(usdzar("strike"), day)), skew.PublishOptions{}))
 	for i := range floating.Smiles {
