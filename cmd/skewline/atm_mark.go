@@ -77,11 +77,8 @@ func (files bookFiles) read(a *app, in *inputFlags, date datasets.Date) (atm.Boo
 	var errs [6]error
 	var table datasets.Skew
 	book.Trades, errs[0] = readIfGiven(a, in, func(path string, options datasets.Options) (datasets.Quotes, error) {
-		return datasets.ReadQuotes(path, in.dated(options))
+		return datasets.ReadTrades(path, in.dated(options))
 	}, files.trades)
-	if trades := book.Trades; len(trades.Sources) > 0 && len(trades.Rows)+len(trades.Skipped) == 0 {
-		errs[0] = nil // a day without trades is an ordinary day here
-	}
 	book.Previous, errs[1] = readIfGiven(a, in, readMarks, files.previous)
 	book.Futures, errs[2] = readIfGiven(a, in, datasets.ReadMarks, files.futures)
 	book.Polls, errs[3] = readIfGiven(a, in, datasets.ReadMarks, files.poll)

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/datasets"
 )
 
@@ -35,7 +36,7 @@ func addTapeFlags(command *cobra.Command, options *calibrate.Options) func() err
 		if tape.Expiries, err = parseDates("listed", expiries); err != nil || prior == "" {
 			return err
 		}
-		if tape.Prior, err = calibrate.OpenSurface(prior); err != nil {
+		if tape.Prior, err = history.OpenSurface(prior); err != nil {
 			return fmt.Errorf("--prior: %w", err)
 		}
 		return nil

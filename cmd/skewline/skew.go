@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/calibrate/skew"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/internal/table"
@@ -46,7 +47,7 @@ func newSkewCommand(a *app) *cobra.Command {
 // holdsSurface tells a calibration from a table, or from a folder of tables.
 func holdsSurface(path string) bool {
 	_, err := os.Stat(filepath.Join(path, "surface.json"))
-	return err == nil || filepath.Base(path) == "surface.json"
+	return err == nil || filepath.Base(path) == "surface.json" || history.NamesDay(path)
 }
 
 // readSkewTable takes a skew file, or a folder that a skew command wrote.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/calibrate/skew"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/reports"
@@ -175,7 +175,7 @@ func (f *relateFlags) readIndex(a *app, path string) (datasets.Skew, error) {
 		}
 		return smilesOf(table, f.index)
 	}
-	s, err := calibrate.OpenSurface(path)
+	s, err := history.OpenSurface(path)
 	if err != nil {
 		return datasets.Skew{}, err
 	}

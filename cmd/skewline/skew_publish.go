@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/calibrate/skew"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/internal/output"
@@ -200,7 +200,7 @@ func (f *publishFlags) openPrevious(a *app, underlying string) (*surface.Surface
 		return nil, nil
 	}
 	if holdsSurface(f.previous) {
-		return calibrate.OpenSurface(f.previous)
+		return history.OpenSurface(f.previous)
 	}
 	table, err := readFile(a, f.in, readSkewTable, f.previous)
 	if err != nil {

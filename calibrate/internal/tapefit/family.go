@@ -75,7 +75,7 @@ type Quadratic struct {
 const quadraticBelow, quadraticAbove = 3, 2.5
 
 func (Quadratic) traits() traits {
-	return traits{centre: coordinates{0, 0, 0.2}, spread: coordinates{0, 0.6, 0.8}, reach: 4}
+	return traits{centre: coordinates{0, 0, 0.2}, spread: coordinates{0, 0.6, 0.8}, reach: 10}
 }
 
 func (q Quadratic) smile(n node) surface.Smile { return q.quadratic(n) }
