@@ -136,7 +136,7 @@ func (c claim) time(share float64) float64 {
 	case c.to == nil:
 		return c.from.T * (1 + share)
 	}
-	return (1-share)*c.from.T + share*c.to.T
+	return c.from.T + share*(c.to.T-c.from.T)
 }
 
 func lowestSample(p *polynomial) (x, y, value float64) {

@@ -9,12 +9,11 @@ import (
 
 // Knots are even in asinh(k / deviation): dense near the money, and in the
 // wings a fixed ratio apart.
-var (
-	knotStep     = float64(0.22)
-	knotCentre   = float64(1.0)
-	wingKnotStep = float64(2)
-	wingKnots    = 2
-	leastReach   = 3.0 // deviations either side that get dense knots, quoted or not
+const (
+	knotStep     = 0.2
+	wingKnots    = 2 // on each side, beyond the quotes
+	wingKnotStep = 2 * knotStep
+	leastReach   = 3 // deviations either side that get dense knots, quoted or not
 
 	// Expiries share knots until the deviation has changed by this factor,
 	// so that two close ones can differ by next to nothing.
@@ -26,11 +25,12 @@ var (
 type expiry struct {
 	fit.Slice
 	spline
-	earlier   *expiry // nil for the first
-	ordered   bool    // variance must rise from earlier
-	variance  float64 // at the money, read off the quotes
-	deviation float64 // its square root
-	lowest    float64 // total variance among the quotes
+	earlier   *expiry    // nil for the first
+	ordered   bool       // variance must rise from earlier
+	variance  float64    // at the money, read off the quotes
+	deviation float64    // its square root
+	lowest    float64    // total variance among the quotes
+	quoted    [2]float64 // range of k over deviation, among the quotes of all expiries
 
 	quotes    []quote
 	floors    []floor
@@ -66,22 +66,23 @@ func layOut(input fit.Input) []*expiry {
 		offset += e.size()
 		expiries[i], earlier = e, e
 	}
+	quoted := [2]float64{math.Inf(1), math.Inf(-1)}
+	for _, e := range expiries {
+		quoted = [2]float64{min(quoted[0], e.K[0]/e.deviation), max(quoted[1], e.K[len(e.K)-1]/e.deviation)}
+	}
+	for _, e := range expiries {
+		e.quoted = quoted
+	}
 	return expiries
 }
 
 // knotsOutTo returns positive knots that cover reach, and a few sparse ones
 // beyond, over which the smile can bend into its straight wing.
 func knotsOutTo(reach, unit float64) []float64 {
-	unit *= knotCentre
-	var knots []float64
-	step := 0.0
-	for range int(math.Ceil(math.Asinh(reach/unit) / knotStep)) {
-		step++
-		knots = append(knots, unit*math.Sinh(step*knotStep))
-	}
-	for range wingKnots {
-		step += wingKnotStep
-		knots = append(knots, unit*math.Sinh(step*knotStep))
+	dense := int(math.Ceil(math.Asinh(reach/unit) / knotStep))
+	knots := make([]float64, dense+wingKnots)
+	for i := range knots {
+		knots[i] = unit * math.Sinh(float64(min(i+1, dense))*knotStep+float64(max(i+1-dense, 0))*wingKnotStep)
 	}
 	return knots
 }
@@ -89,7 +90,7 @@ func knotsOutTo(reach, unit float64) []float64 {
 // volNearMoney interpolates the mids at k = 0, or takes the nearest. Among
 // many quotes it takes a median, so that one wild quote does not set the scale.
 func volNearMoney(s fit.Slice) float64 {
-	const side = 3
+	const side, many = 3, 30
 	i, _ := slices.BinarySearch(s.K, 0)
 	switch {
 	case i == 0:
@@ -102,7 +103,7 @@ func volNearMoney(s fit.Slice) float64 {
 		a, b := i-1-n, i+n
 		chords = append(chords, (s.Vol[a]*s.K[b]-s.Vol[b]*s.K[a])/(s.K[b]-s.K[a]))
 	}
-	if len(s.K) < 10*side {
+	if len(s.K) < many {
 		return chords[0]
 	}
 	return median(chords)
@@ -114,24 +115,11 @@ func median(values []float64) float64 {
 	return values[(len(values)-1)/2]
 }
 
-// beyondQuotes reports whether k lies outside the quoted strikes.
-func (e *expiry) beyondQuotes(k float64) bool { return k < e.K[0] || k > e.K[len(e.K)-1] }
+// beyondQuotes returns by how many deviations k lies outside the range that is quoted
+// on any expiry, or a negative number. Within it an expiry follows its neighbours.
+func (e *expiry) beyondQuotes(k float64) float64 {
+	return max(e.quoted[0]-k/e.deviation, k/e.deviation-e.quoted[1])
+}
 
 // gap is the share of the expiry's life that comes after the expiry before.
 func (e *expiry) gap() float64 { return 1 - e.earlier.T/e.T }
-
-// samplesPerPiece is the number of points in each interval between knots at
-// which roughness is summed and the rules are first imposed.
-var samplesPerPiece = 3
-
-// samples yields those points, each with the width that it stands for.
-func (s *spline) samples(yield func(k, width float64) bool) {
-	for p, start := range s.knots[:len(s.pieces)] {
-		width := (s.knots[p+1] - start) / float64(samplesPerPiece)
-		for i := range samplesPerPiece {
-			if !yield(start+(float64(i)+0.5)*width, width) {
-				return
-			}
-		}
-	}
-}

@@ -18,16 +18,27 @@ import (
 	"github.com/skewline/skewline/models/convex"
 )
 
+// The range of total variance within which the penalties neither overflow nor vanish.
+const leastQuoted, mostQuoted = 1e-30, 1e12
+
 // Quotes that conflict wildly can keep the solver from settling. It then starts
 // again with their force scaled by the next of these, which smooths the surface.
 var trusts = [...]float64{1, 0.1, 1e-2, 1e-4, 1e-6}
 
 // Fit returns a surface proved free of arbitrage. SliceFit.GivenUp lists the
-// quotes that it leaves outside their spread, and the bare vols that it misses
-// by far more than their noise.
+// quotes that it leaves outside their spread, and the bare vols that hold an
+// arbitrage and that it misses by far more than their noise.
 func Fit(ctx context.Context, input fit.Input) (fit.Output, error) {
 	if len(input.Slices) == 0 {
 		return fit.Output{}, errors.New("the convex fit needs at least one expiry with a usable vol")
+	}
+	for _, s := range input.Slices {
+		for _, vol := range s.Vol {
+			if w := vol * vol * s.T; !(w >= leastQuoted && w <= mostQuoted) {
+				return fit.Output{}, fmt.Errorf("a vol of %g at t %g is a total variance of %g, outside the %g to %g "+
+					"that the convex fit can handle; check the units of the vols and times", vol, s.T, w, leastQuoted, mostQuoted)
+			}
+		}
 	}
 	for _, trust := range trusts {
 		p, err := newProblem(ctx, input, trust)
@@ -77,7 +88,7 @@ func (p *problem) output() fit.Output {
 	shape := p.surface()
 	out := fit.Output{Shape: shape, Slices: make([]fit.SliceFit, len(p.expiries))}
 	for i, e := range p.expiries {
-		out.Slices[i] = fit.SliceFit{Converged: true, GivenUp: e.givenUp(shape)}
+		out.Slices[i] = fit.SliceFit{Converged: true, GivenUp: e.givenUp(shape, i)}
 	}
 	if p.trust < 1 {
 		out.Notes = []string{fmt.Sprintf("the quotes conflict so much that the convex fit settled only with %g times "+

@@ -6,20 +6,16 @@ import (
 	"github.com/skewline/skewline/internal/durrleman"
 )
 
-// Both rules of no arbitrage say that something is positive: Durrleman's g, and
-// forward variance over implied variance. Local variance is their ratio, so each
-// is also pushed gently away from zero.
-var (
-	densityComfort  = float64(0.1)
-	densityMargin   = float64(0.01)
-	calendarComfort = float64(0.3)
-	calendarMargin  = float64(0.03)
-	gSoft           = float64(0.3)
-	cSoft           = float64(0.3)
-	firstWall       = float64(1)
-	hardening       = float64(4)
-	leastVariance   = float64(0.01)
-	mostWall        = float64(1e10)
+const (
+	// A wall starts at firstWall, in units of its comfort, and grows by at most
+	// hardening a step.
+	firstWall = 1
+	hardening = 4
+	mostWall  = 1e10
+
+	// leastVariance is the share of the lowest quoted variance below which g is
+	// not followed. The linear rules deal with such a point first.
+	leastVariance = 0.01
 )
 
 // limit is the penalty on a value that must stay positive: a weak spring below
@@ -30,6 +26,7 @@ type limit struct {
 	broken          float64 // the value below which the wall has not held
 }
 
+// newLimit returns a limit whose spring costs half of cost at a value of zero.
 func newLimit(comfort, margin, cost float64) limit {
 	return limit{
 		comfort: comfort, spring: cost / (comfort * comfort),
@@ -53,7 +50,9 @@ func (l *limit) response(value float64) (cost, force, stiffness float64) {
 // harden stiffens the wall if a step that knew of it still ends beyond it.
 func (l *limit) harden(from, to float64) {
 	if from < l.margin && to < l.broken {
-		l.wall = min(l.wall*min(1.5*(l.margin-to)/(l.margin-l.broken), hardening), mostWall)
+		const spare = 1.5
+		needed := (l.margin - to) / (l.margin - l.broken)
+		l.wall = min(l.wall*min(spare*needed, hardening), mostWall)
 	}
 }
 
@@ -67,14 +66,21 @@ type floor struct {
 // densityFloor is a limit on g at one strike, for a mix of two expiries' smiles.
 type densityFloor struct {
 	limit
-	k, least      float64
-	rows          [3]row // total variance, its slope and its curvature
-	added         float64
+	k             float64
+	rows          [3]row  // total variance, its slope and its curvature
+	added         float64 // variance gained since the last expiry
 	point, change durrleman.Point
+	least         float64 // variance at which g stops following a step
 }
 
 func (d *densityFloor) of(x []float64) durrleman.Point {
 	return durrleman.Point{W: d.rows[0].of(x), Slope: d.rows[1].of(x), Curvature: d.rows[2].of(x)}
+}
+
+// moveTo sets the point. Since g has a pole at zero variance, it follows the
+// next step only until variance has halved.
+func (d *densityFloor) moveTo(point durrleman.Point, lowest float64) {
+	d.point, d.least = point, max(lowest*leastVariance, (point.W+d.added)/2)
 }
 
 // g returns Durrleman's function a step along the change, and its gradient. The

@@ -1,6 +1,7 @@
 package convexfit
 
 import (
+	"github.com/skewline/skewline/internal/durrleman"
 	"github.com/skewline/skewline/internal/skyline"
 	"gonum.org/v1/gonum/floats"
 )
@@ -15,7 +16,8 @@ const (
 // findStep sets the Gauss-Newton step and what it changes, and returns the
 // penalty's slope along it.
 func (p *problem) findStep() (slope float64, ok bool) {
-	p.roughness.Multiply(p.pull, p.x)
+	// Flat smiles have no roughness, and taking them off first keeps them exact.
+	p.roughness.Multiply(p.pull, floats.SubTo(p.step, p.x, p.flat))
 	for damping := leastDamping; damping < 1; damping *= dampingGrowth {
 		copy(p.gradient, p.pull)
 		p.hessian.Set(p.roughness)
@@ -81,8 +83,7 @@ func (e *expiry) measure(x []float64) {
 	}
 	for i := range e.densities {
 		d := &e.densities[i]
-		d.point = d.of(x)
-		d.least = max(e.lowest*leastVariance, (d.point.W+d.added)/2)
+		d.moveTo(d.of(x), e.lowest)
 	}
 }
 
@@ -108,9 +109,10 @@ func (e *expiry) advance(length float64) {
 	}
 	for i := range e.densities {
 		d := &e.densities[i]
-		d.point.W += length * d.change.W
-		d.point.Slope += length * d.change.Slope
-		d.point.Curvature += length * d.change.Curvature
-		d.least = max(e.lowest*leastVariance, (d.point.W+d.added)/2)
+		d.moveTo(durrleman.Point{
+			W:         d.point.W + length*d.change.W,
+			Slope:     d.point.Slope + length*d.change.Slope,
+			Curvature: d.point.Curvature + length*d.change.Curvature,
+		}, e.lowest)
 	}
 }

@@ -2,6 +2,7 @@ package convexfit
 
 import (
 	"context"
+	"slices"
 	"sort"
 
 	"github.com/skewline/skewline/calibrate/internal/fit"
@@ -10,24 +11,25 @@ import (
 	"github.com/skewline/skewline/models/convex"
 )
 
-var (
+const (
 	// The walls at the bids and asks start soft and grow stiff over the first
 	// steps, which finds the quotes that touch them a few at a time.
-	firstQuoteWall  = 1.0
-	lastQuoteWall   = float64(3000)
-	quoteWallGrowth = float64(2)
+	firstQuoteWall  = 1
+	lastQuoteWall   = 3000
+	quoteWallGrowth = 2
+
+	// Step 0 is the plain smooth fit to the mids. The linear rules follow, and
+	// bring total variance above zero, without which the butterfly rule has no meaning.
+	calendarStep  = 1
+	butterflyStep = 3
 
 	// settled is the fall in the penalty, for each expiry, below which a step is the last.
-	settled = float64(0.3)
-
-	// The first steps heed only the linear rules. They bring total variance above
-	// zero, without which the butterfly rule has no meaning.
-	linearSteps = 3
+	settled = 0.1
 
 	// After enoughSteps the fit stops as soon as the rules hold, settled or not.
 	// After maxSteps it has failed.
 	enoughSteps = 30
-	maxSteps    = 150
+	maxSteps    = 200
 )
 
 // problem is the sum of all penalties, as a function of all spline coefficients.
@@ -37,19 +39,22 @@ type problem struct {
 
 	roughness, hessian *skyline.Matrix
 	x, step, gradient  []float64
+	flat               []float64 // the coefficients of flat smiles at the money
 	pull               []float64 // roughness times x
 	trust              float64   // scales the force of the quotes
 	wall               float64   // present stiffness at the bids and asks
-	steps              int       // taken so far
 }
 
-// newProblem builds the penalties.
+// newProblem starts from flat smiles, with the quotes and the roughness but no rules yet.
 func newProblem(ctx context.Context, input fit.Input, trust float64) (*problem, error) {
 	p := &problem{expiries: layOut(input), ignoreCalendar: input.IgnoreCalendar, trust: trust, wall: firstQuoteWall}
 	first := outline(p.expiries)
 	n := len(first)
 	p.roughness, p.hessian = skyline.New(first), skyline.New(first)
-	p.x, p.step, p.gradient, p.pull = p.flat(), make([]float64, n), make([]float64, n), make([]float64, n)
+	for _, e := range p.expiries {
+		p.flat = append(p.flat, slices.Repeat([]float64{e.variance}, e.size())...)
+	}
+	p.x, p.step, p.gradient, p.pull = slices.Clone(p.flat), make([]float64, n), make([]float64, n), make([]float64, n)
 	// An expiry also writes to the rows of the one before, so neighbours take turns.
 	for parity := range 2 {
 		err := parallel.For(ctx, (len(p.expiries)+1-parity)/2, func(i int) error {
@@ -64,23 +69,6 @@ func newProblem(ctx context.Context, input fit.Input, trust float64) (*problem, 
 		}
 	}
 	return p, nil
-}
-
-// flat returns the coefficients of flat smiles that keep the calendar rule.
-func (p *problem) flat() []float64 {
-	const leastRise = 1.001
-	var x []float64
-	level := 0.0
-	for _, e := range p.expiries {
-		if !e.ordered {
-			level = 0
-		}
-		level = max(e.variance, level*leastRise)
-		for range e.size() {
-			x = append(x, level)
-		}
-	}
-	return x
 }
 
 // solve takes steps, and asks for the proof whenever the fit has settled within
@@ -109,12 +97,12 @@ func (p *problem) solve(ctx context.Context) (proved bool, err error) {
 
 // impose adds the rules that come into force at a step.
 func (p *problem) impose(ctx context.Context, step int) error {
-	if step != 1 && step != linearSteps {
+	if step != calendarStep && step != butterflyStep {
 		return ctx.Err()
 	}
 	return parallel.For(ctx, len(p.expiries), func(i int) error {
 		e := p.expiries[i]
-		if step == 1 {
+		if step == calendarStep {
 			e.addFloors(p.x)
 		} else {
 			e.addDensityFloors()
@@ -125,7 +113,7 @@ func (p *problem) impose(ctx context.Context, step int) error {
 }
 
 // takeStep moves the coefficients and returns the fall in the penalty that the
-// full step promised. The first step is the plain smooth fit to the mids.
+// full step promised. Without walls one step is exact.
 func (p *problem) takeStep(walled, fading bool) (promised float64, ok bool) {
 	for _, e := range p.expiries {
 		for i := range e.quotes {

@@ -9,17 +9,16 @@ import (
 // The weights of the roughness penalty. It is written for v = w / variance as a
 // function of z = k / deviation, in which all smiles look much alike, and its
 // unit is the cost of leaning one half-spread away from one mid.
-var (
-	rippleWeight = float64(1) // v‴, the slope of the density
-	ripplePower  = float64(1)
-	wingWeight   = float64(1)    // v″ beyond the quotes
-	levelWeight  = float64(1e-4) // v′, which settles a lone quote
-	bendDrift    = float64(1)    // change of v″ from the expiry before
-	skewDrift    = float64(0.1)  // change of v′ from the expiry before
-	endWeight    = float64(1e6)  // v″ where the straight wings join
+const (
+	rippleWeight = 1    // v‴, which is nearly the slope of the density
+	wingWeight   = 1    // v″ beyond the quotes
+	endWeight    = 1e6  // v″ where the straight wings join
+	levelWeight  = 1e-4 // v′, which settles a lone quote
+	bendDrift    = 1    // change of v″ from the expiry before
+	skewDrift    = 0.1  // change of v′ from the expiry before
 
 	// leastGap keeps expiries that are hours apart from being tied rigidly.
-	leastGap = float64(0.02)
+	leastGap = 0.02
 )
 
 // addRoughness adds the expiry's share of the quadratic penalty, which is zero
@@ -30,10 +29,9 @@ func (e *expiry) addRoughness(roughness *skyline.Matrix) {
 		// Features widen in the wings, so that a derivative counts for more there.
 		size := math.Sqrt(1 + z*z)
 		third, second, first := e.form(k, 3).times(e.deviation), e.form(k, 2), e.form(k, 1).times(1/e.deviation)
-		third.addSquare(roughness, rippleWeight*dz*math.Pow(size, 2*ripplePower))
+		third.addSquare(roughness, rippleWeight*dz*size*size)
 		first.addSquare(roughness, levelWeight*dz/(size*size))
-		if e.beyondQuotes(k) {
-			beyond := max(e.K[0]-k, k-e.K[len(e.K)-1]) / e.deviation / size
+		if beyond := e.beyondQuotes(k) / size; beyond > 0 {
 			second.addSquare(roughness, wingWeight*dz*size*min(beyond*beyond, 1))
 		}
 		if before := e.earlier; before != nil {

@@ -2,17 +2,39 @@ package convexfit
 
 import "math"
 
-var tCap = float64(2)
-var tRise = float64(1)
-var tWingFloor = float64(100)
-var densityFade = float64(10)
+// Both rules of no arbitrage say that something is positive: Durrleman's g, and
+// forward variance over implied variance. Local variance goes with their ratio,
+// so each has a hard margin above zero and is pushed gently up to a comfort.
+const (
+	densityComfort, densityMargin   = 0.1, 0.01
+	calendarComfort, calendarMargin = 0.3, 0.03
+	discomfort                      = 0.3 // the cost that newLimit takes
+
+	// Far from the money g is small even on a sound smile, so its comfort and
+	// margin halve at densityReach deviations, and fall on down to leastScale.
+	densityReach = 10
+	leastScale   = 0.1
+
+	// An expiry with none to clear stays above these shares of its lowest quoted variance.
+	levelComfort, levelMargin = 0.5, 0.02
+
+	risingSpring = 1
+
+	// The wings' slopes may be out of order by wingSlack, well within
+	// calendarMargin, before they are sorted exactly.
+	wingWall, wingSlack = 100, 0.01
+
+	// steepestWing caps the variance that scales the calendar rule, in
+	// at-the-money variances per deviation, against a wild first step.
+	steepestWing = 2
+)
 
 // addFloors imposes the linear rules at the sample points and in the wings.
 func (e *expiry) addFloors(x []float64) {
 	e.floors = make([]floor, 0, 2*samplesPerPiece*len(e.pieces))
 	for k := range e.samples {
 		e.addCalendarFloor(k, x)
-		if e.beyondQuotes(k) && math.Abs(k) > e.deviation {
+		if e.beyondQuotes(k) > 0 && math.Abs(k) > e.deviation {
 			e.addRisingWing(k)
 		}
 	}
@@ -42,22 +64,22 @@ func (e *expiry) addDensityFloors() {
 func (e *expiry) addRisingWing(k float64) {
 	outward := row{own: e.form(k, 1).times(k / e.variance)}
 	never := math.Inf(-1)
-	e.floors = append(e.floors, floor{row: outward, limit: limit{spring: tRise, margin: never, broken: never}})
+	e.floors = append(e.floors, floor{row: outward, limit: limit{spring: risingSpring, margin: never, broken: never}})
 }
 
 // addCalendarFloor keeps total variance at k above that of the expiry before, or above zero.
 func (e *expiry) addCalendarFloor(k float64, x []float64) {
 	if !e.ordered {
 		positive := row{own: e.form(k, 0).times(1 / e.lowest)}
-		e.floors = append(e.floors, floor{row: positive, limit: newLimit(0.5, 0.1, cSoft)})
+		e.floors = append(e.floors, floor{row: positive, limit: newLimit(levelComfort, levelMargin, discomfort)})
 		return
 	}
 	// The value is forward variance over implied variance as it stands, but for
 	// close expiries, where it is smaller so that the penalty is not rigid.
 	gap := max(e.gap(), leastGap)
-	unit := max(e.lowest, min(e.at(x, k, 0), e.variance+math.Abs(k)*e.deviation*tCap)) * gap
+	unit := max(e.lowest, min(e.at(x, k, 0), e.variance+math.Abs(k)*e.deviation*steepestWing)) * gap
 	rise := row{e.form(k, 0).times(1 / unit), e.earlier.form(k, 0).times(-1 / unit), true}
-	l := newLimit(calendarComfort, calendarMargin, cSoft)
+	l := newLimit(calendarComfort, calendarMargin, discomfort)
 	l.comfort = min(l.comfort, e.gap()/gap/2)
 	l.margin = min(l.margin, l.comfort/2)
 	l.broken = l.margin / 2
@@ -74,16 +96,15 @@ func (e *expiry) addWingFloor(end float64) {
 		unit *= max(e.gap(), leastGap)
 		steeper = row{e.form(far, 1).times(1 / unit), e.earlier.form(far, 1).times(-1 / unit), true}
 	}
-	e.floors = append(e.floors, floor{row: steeper, limit: limit{wall: tWingFloor, broken: -0.01}})
+	e.floors = append(e.floors, floor{row: steeper, limit: limit{wall: wingWall, broken: -wingSlack}})
 }
 
 // addDensityFloor keeps the density positive at k, for a time t after the expiry
 // before. Beyond the last expiry, variance grows in proportion to atTheMoney.
 func (e *expiry) addDensityFloor(k, t, atTheMoney float64) {
-	// Far from the money, g is small even on a sound smile.
-	scale := 1 / (1 + min(math.Abs(k)/e.deviation, 100)/densityFade)
+	scale := max(1/(1+math.Abs(k)/e.deviation/densityReach), leastScale)
 	d := densityFloor{
-		limit: newLimit(scale*densityComfort, scale*densityMargin, gSoft),
+		limit: newLimit(scale*densityComfort, scale*densityMargin, discomfort),
 		k:     k, added: atTheMoney * max(t/e.T-1, 0),
 	}
 	for n := range d.rows {

@@ -105,3 +105,19 @@ func (s *spline) at(x []float64, k float64, derivative int) float64 {
 	f := s.form(k, derivative)
 	return f.of(x)
 }
+
+// samplesPerPiece is the number of points in each interval between knots at
+// which roughness is summed and the rules are first imposed.
+const samplesPerPiece = 3
+
+// samples yields those points, each with the width that it stands for.
+func (s *spline) samples(yield func(k, width float64) bool) {
+	for p, start := range s.knots[:len(s.pieces)] {
+		width := (s.knots[p+1] - start) / samplesPerPiece
+		for i := range samplesPerPiece {
+			if !yield(start+(float64(i)+0.5)*width, width) {
+				return
+			}
+		}
+	}
+}
