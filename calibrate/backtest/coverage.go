@@ -10,7 +10,7 @@ import (
 const (
 	// fewBreaches is the expected count below which the joint test is exact.
 	// Above it the exact sum is slow and the χ² limit is good.
-	fewBreaches = 50
+	fewBreaches = 20
 	// ratioTie lets likelihood ratios that differ only by rounding count as equal.
 	ratioTie = 1e-9
 	// negligibleMass, as a share of a sum, ends it in the upper tail.
@@ -27,7 +27,7 @@ type Coverage struct {
 	// Independence is Christoffersen's test of whether one breach makes another
 	// likelier in the next period. It is exact, given the number of breaches.
 	Independence float64 `json:"independence_p"`
-	// Christoffersen tests both at once. It is exact where fewer than 50 breaches
+	// Christoffersen tests both at once. It is exact where fewer than 20 breaches
 	// are expected, and from the χ² limit otherwise.
 	Christoffersen float64 `json:"christoffersen_p"`
 	Light          string  `json:"light"` // green, yellow or red
