@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -42,34 +43,41 @@ type Positions struct {
 // ReadPositions reads the columns expiry, type and contracts, and any of
 // account, underlying, strike, side, vol and months. The type is future, call,
 // put or variance; SAV3 and SAV6 are variance futures of that many months.
+// An option's code, such as SEP09 ABCQ 150 C, fills in what its row lacks.
+//
 // A row that cannot be read is an error, since a margin without it would be wrong.
 func ReadPositions(path string, options Options) (Positions, error) {
 	table, err := readStrictly(path, options,
 		tabular.Field{Name: "account", Kind: tabular.Text, Aliases: "accountid accountcode acct client clientcode portfolio book member"},
 		tabular.Field{Name: "side", Kind: tabular.Text, Aliases: "buysell longshort direction bs"},
-		tabular.Field{Name: "type", Kind: tabular.Text, Aliases: "instrumenttype contracttype optiontype callput cp kind", Required: true},
+		tabular.Field{Name: "type", Kind: tabular.Text, Aliases: "instrumenttype contracttype optiontype callput cp kind"},
 		tabular.Field{Name: "contracts", Kind: tabular.Number, Aliases: "position netposition quantity qty lots", Required: true},
 		tabular.Field{Name: "months", Kind: tabular.Number, Aliases: "life"},
-		underlyingField, required(expiryField), strikeField, volField)
+		codeField, underlyingField, expiryField, strikeField, volField)
 	if err != nil {
 		return Positions{}, err
 	}
 	column := table.Column
 	account, side, kind, contracts, months := column("account"), column("side"), column("type"), column("contracts"), column("months")
 	underlying, expiry, strike, vol := column("underlying"), column("expiry"), column("strike"), column("vol")
+	codes := tabular.Parse(column("code"), parseCode)
 	positions := Positions{Origin: originOf(table, "positions"), Rows: make([]Position, 0, table.Len())}
 	for i := range table.Rows() {
+		code := codes.At(i)
 		p := Position{
-			File: table.Name, Row: table.Row(i), Account: account.Text(i), Underlying: underlying.Text(i), Expiry: expiry.Date(i),
-			Strike: strike.Number(i), Contracts: contracts.Number(i), Vol: vol.Number(i),
+			File: table.Name, Row: table.Row(i), Account: account.Text(i),
+			Underlying: cmp.Or(underlying.Text(i), code.underlying), Expiry: cmp.Or(expiry.Date(i), code.expiry),
+			Strike: cmp.Or(strike.Number(i), code.strike), Contracts: contracts.Number(i), Vol: vol.Number(i),
 		}
-		if p.Type, p.Months = parsePositionType(kind.Text(i)); p.Months == 0 {
+		if p.Type, p.Months = parsePositionType(cmp.Or(kind.Text(i), string(code.kind))); p.Months == 0 {
 			p.Months = int(months.Number(i))
 		}
 		direction := tabular.Key(side.Text(i))
 		sold := slices.Contains([]string{"s", "sell", "sold", "short"}, direction)
 		bought := slices.Contains([]string{"b", "buy", "bought", "l", "long"}, direction)
 		switch {
+		case p.Expiry.IsZero():
+			return Positions{}, table.Errorf(i, "there is no expiry; give a date in a column expiry, or an option's code in a column code")
 		case p.Type == "":
 			return Positions{}, table.Errorf(i, "the type is %q; use future, call, put or variance", kind.Text(i))
 		case months.Has(i) && months.Number(i) != float64(p.Months):

@@ -52,3 +52,14 @@ func TestSettlementsRefuseARepeatedDayAndANegativePrice(t *testing.T) {
 		}
 	}
 }
+
+func TestPositionsTakeOptionCodes(t *testing.T) {
+	positions, err := datasets.ReadPositions("book.csv", datasets.Options{Content: []byte("code,contracts\nSEP09 ABCQ 150 C,2\nSPXW190426P02800000,-1\n")})
+	if err != nil {
+		t.Fatal(err)
+	}
+	call, put := positions.Rows[0], positions.Rows[1]
+	if call.Expiry != datasets.NewDate(2009, 9, 17) || call.Strike != 150 || put.Underlying != "SPX" || put.Type != datasets.PutOption {
+		t.Errorf("got %+v", positions.Rows)
+	}
+}

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/calibrate/volindex"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/surface"
@@ -93,10 +94,10 @@ func (f *indexFlags) check(command *cobra.Command, a *app, paths []string) error
 	return flagsAboveZero(command, "days minutes tolerance "+stripFlagNames)
 }
 
-// isRun tells a run, or its surface.json, from files of quotes.
+// isRun tells a run, its surface.json or a dataset's day from files of quotes.
 func isRun(paths []string) bool {
 	info, err := os.Stat(paths[0])
-	return len(paths) == 1 && err == nil && (info.IsDir() || filepath.Base(paths[0]) == "surface.json")
+	return len(paths) == 1 && (history.NamesDay(paths[0]) || err == nil && (info.IsDir() || filepath.Base(paths[0]) == "surface.json"))
 }
 
 func (f *indexFlags) compute(ctx context.Context, a *app, paths []string) (*volindex.Index, error) {

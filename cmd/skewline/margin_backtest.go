@@ -23,7 +23,7 @@ type marginBacktestFlags struct {
 	futures                           backtest.Options
 	portfolios                        backtest.PortfolioOptions
 	positions, closesPath, underlying string
-	sweep                             bool
+	sweep, daily                      bool
 	closes                            closesFlags
 	folder                            resultFolder
 }
@@ -64,6 +64,7 @@ surface, revalues them on the next day's, and reports the VSR and λ that the hi
 	flags.Float64Var(&o.Decay, "decay", 0.94, "closes: EWMA's daily decay")
 	volFlag(command, &o.Floor, "floor", "closes: the filtered method's least deviation, as a share of the window's")
 	flags.BoolVar(&f.sweep, "sweep", false, "closes: list every setting tried, which JSON always holds")
+	flags.BoolVar(&f.daily, "daily", false, "print only the daily rows, those of days.parquet")
 	flags.StringVar(&f.positions, "positions", "", "dataset: `file` of positions to hold (default six standard books, struck daily)")
 	flags.StringVar(&f.underlying, "underlying", "", "dataset: the underlying, where there are several")
 	flags.StringVar(&f.closesPath, "closes", "", "dataset: `file` of closes that set each day's futures margin (default the one-month ATM vol)")
@@ -79,6 +80,7 @@ surface, revalues them on the next day's, and reports the VSR and λ that the hi
 	f.closes.flags(command)
 	f.folder.flags(command)
 	command.MarkFlagsMutuallyExclusive("move", "closes")
+	command.MarkFlagsMutuallyExclusive("sweep", "daily")
 	return command
 }
 
@@ -105,6 +107,9 @@ func (f marginBacktestFlags) runFutures(command *cobra.Command, a *app, path str
 		if a.format == formatCSV {
 			v.Rows = r.Sweep
 		}
+	}
+	if f.daily {
+		v = view{JSON: r.Daily, Rows: r.Daily}
 	}
 	return a.deliver(command.Context(), f.folder, results{
 		Tables: map[string]parquetTable{
@@ -139,12 +144,16 @@ func (f marginBacktestFlags) runPortfolios(command *cobra.Command, a *app, dir s
 	if err != nil {
 		return err
 	}
+	v := view{
+		JSON: r, Head: r, Rows: r.Accounts, More: []part{{"The VSR and λ that the history supports", r.Ranges}},
+		Columns: []string{"account", "days", "breaches", "light", "mean_margin", "worst_use", "worst_date", "needed"},
+	}
+	if f.daily {
+		v = view{JSON: r.Daily, Rows: r.Daily}
+	}
 	return a.deliver(command.Context(), f.folder, results{
 		Tables:   map[string]parquetTable{"days.parquet": parquetOf(r.Daily), "accounts.parquet": parquetOf(r.Accounts), "ranges.parquet": parquetOf(r.Ranges)},
 		Report:   func(w io.Writer) error { return reports.PortfolioBacktest(w, r) },
 		Settings: r.Options, Sources: r.Sources, Notes: r.Notes, Synthetic: r.Synthetic,
-	}, view{
-		JSON: r, Head: r, Rows: r.Accounts, More: []part{{"The VSR and λ that the history supports", r.Ranges}},
-		Columns: []string{"account", "days", "breaches", "light", "mean_margin", "worst_use", "worst_date", "needed"},
-	})
+	}, v)
 }
