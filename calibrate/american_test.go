@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/testenv"
 	"github.com/skewline/skewline/models/american"
 	"github.com/skewline/skewline/models/black"
 )
@@ -102,5 +103,43 @@ func TestAmericanOptionsOnFutures(t *testing.T) {
 	rows, _, err = Implied(t.Context(), quotes, Options{Market: &datasets.Market{FuturesStyle: true}})
 	if err != nil || !(math.Abs(rows[0].Vol-0.3) < 1e-12) {
 		t.Errorf("futures-style: %+v, %v", rows, err)
+	}
+}
+
+func TestRealAmericanChainsArePricedInsideTheirSpreads(t *testing.T) {
+	for _, name := range []string{"aapl-2019-08-23.dat", "aapl-2025-10-06-yfinance.csv"} {
+		quotes, err := datasets.ReadQuotes(testenv.Shared(t, "data/chains/"+name), datasets.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		result, err := Surface(t.Context(), quotes, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var inside share
+		for _, q := range result.Quotes {
+			if !(q.Bid > 0 && q.Ask > q.Bid) || (q.Type == datasets.Call) != (q.Strike >= q.Forward) {
+				continue
+			}
+			option := (&row{Quote: q}).american(carry{result.Surface.Spec().Spot, q.Forward, -math.Log(q.Discount) / q.T})
+			price, _ := option.Price(q.FittedVol)
+			inside.add(new(within(price, q.Bid-1e-6, q.Ask+1e-6)))
+		}
+		if t.Logf("%s: %.2f%% of %g quotes are inside", name, 100*inside.value(), inside.all); !(inside.value() >= 0.95) {
+			t.Errorf("%s: want at least 95%%", name)
+		}
+	}
+}
+
+func TestUndeterminedAmericanRateIsNoted(t *testing.T) {
+	quotes, _, _ := quantLibChain(t, 0.05)
+	for _, oneStrike := range []bool{false, true} {
+		if oneStrike {
+			quotes.Rows = slices.DeleteFunc(quotes.Rows, func(q datasets.Quote) bool { return q.T != 1 || q.Strike != 100 })
+		}
+		_, notes, err := Implied(t.Context(), quotes, Options{})
+		if err != nil || strings.Contains(fmt.Sprint(notes), "hardly determine the rate") != oneStrike {
+			t.Errorf("%d quotes: %q, %v", len(quotes.Rows), notes, err)
+		}
 	}
 }

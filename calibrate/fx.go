@@ -98,10 +98,10 @@ func (c *currencyJob) fit(ctx context.Context, origin datasets.Origin) (best *Re
 	least := math.Inf(1)
 	for range maxRefits {
 		result, err := Surface(ctx, c.pillarQuotes(origin), c.options)
-		if err != nil && (best == nil || ctx.Err() != nil) {
-			return nil, nil, err
+		if err != nil && best != nil {
+			return best, requotes, ctx.Err() // the moved pillars defeat the model, so the fit before stands
 		} else if err != nil {
-			break
+			return nil, nil, err
 		}
 		var rows []Requote
 		var worst float64

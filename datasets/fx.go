@@ -79,17 +79,6 @@ func fxFields() []tabular.Field {
 	return fields
 }
 
-// IsFXQuotes reports whether a file has the header of currency quotes: it names a risk reversal.
-func IsFXQuotes(path string, options Options) bool {
-	fields := fxFields()
-	sheet, err := tabular.Open(path, options.tabular(), fields...)
-	if err != nil {
-		return false
-	}
-	positions, err := sheet.Match(slices.DeleteFunc(fields, func(f tabular.Field) bool { return !strings.HasPrefix(f.Name, "rr") }))
-	return err == nil && slices.Max(positions) > 0
-}
-
 // ReadFXQuotes reads a file with a row for each tenor, and the columns tenor (or expiry, t or days), atm, and
 // rr25 and bf25 or rr10 and bf10 or both. It may also have pair, date, source, spot, forward, domestic_rate,
 // foreign_rate, delta_type, atm_type and strangle_type. The butterflies' unit is that of atm.

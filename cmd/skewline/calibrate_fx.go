@@ -7,6 +7,13 @@ import (
 	"github.com/skewline/skewline/datasets"
 )
 
+func init() {
+	registerDemo(demoStep{
+		Order: 90, Title: "A currency surface from synthetic risk reversals and butterflies", Report: "currency/report.html",
+		Command: "calibrate @/samples/synthetic-fx-quotes.csv --out @/currency",
+	})
+}
+
 // currencyFlags are those of `calibrate` that apply to at-the-money, risk-reversal and butterfly quotes.
 type currencyFlags struct {
 	*quoteFlags
@@ -28,8 +35,8 @@ func addCurrencyFlags(quotes *quoteFlags) *currencyFlags {
 
 // recognises reports whether a file holds currency quotes.
 func (f *currencyFlags) recognises(a *app, path string) bool {
-	options, err := a.inputOptions(f.input, path)
-	return err == nil && datasets.IsFXQuotes(path, options)
+	kind, err := readFile(a, f.input, datasets.Detect, path)
+	return err == nil && kind == datasets.FXFile
 }
 
 // calibrate fits a file of currency quotes, saves the run, and shows people the quotes beside the surface's.

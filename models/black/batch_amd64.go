@@ -24,6 +24,8 @@ const (
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 // block is the passes' working memory.
+//
+//nolint:unused // Only the assembly touches some fields.
 type block struct {
 	k, s, price [blockSize]float64
 	drop        [blockSize]float64 // R(z) − R(z+s), with z = h − s/2
@@ -134,7 +136,9 @@ type constants struct {
 	bendDenominator   [4]vector
 }
 
-var wide = newConstants() //nolint:unused // The assembly reads it.
+var wide = newConstants()
+
+var _ = wide // only the assembly reads it
 
 func newConstants() *constants {
 	all := func(x float64) vector { return vector{x, x, x, x} }

@@ -78,7 +78,7 @@ func TestVannaVolgaAgreesWithTheClosedForm(t *testing.T) {
 		w0 := (k[1] - x) * (k[2] - x) / ((k[1] - k[0]) * (k[2] - k[0]))
 		w2 := (x - k[0]) * (x - k[1]) / ((k[2] - k[0]) * (k[2] - k[1]))
 		first := w0*(s[0]-s[1]) + w2*(s[2]-s[1])
-		second := w0*d1d2(k[0])*math.Pow(s[0]-s[1], 2) + w2*d1d2(k[2])*math.Pow(s[2]-s[1], 2)
+		second := w0*d1d2(k[0])*(s[0]-s[1])*(s[0]-s[1]) + w2*d1d2(k[2])*(s[2]-s[1])*(s[2]-s[1])
 		want := s[1] + (math.Sqrt(s[1]*s[1]+d1d2(x)*(2*s[1]*first+second))-s[1])/d1d2(x)
 		within(t, "the total vol", math.Sqrt(smile.TotalVariance(x)), want, 3e-3*want)
 	}
