@@ -8,7 +8,7 @@ import "math"
 const (
 	// LeastFactor is the lowest value at which the expansion's time factor is
 	// used as published. Left alone it would go on to fall through zero.
-	LeastFactor = 0.5
+	LeastFactor = 0.1
 	// seriesLimit is the size of an argument below which a closed form cancels
 	// and its series takes over.
 	seriesLimit = 1e-3

@@ -38,7 +38,7 @@ func (s Smile) TotalVariance(k float64) float64 {
 }
 
 // Holds reports whether TotalVariance is the published expansion at k. It is not
-// where the expansion's time correction takes away more than half of the vol, on
+// where the expansion's time correction takes away nine tenths of the vol, on
 // its way to a negative one. There the correction is bent to stay positive, and
 // the vol says little about the SABR process.
 func (s Smile) Holds(k float64) bool {

@@ -80,7 +80,7 @@ func TestDumasRecoversItsParameters(t *testing.T) {
 		if floats.Max(ratios) > 1+1e-8 || floats.Min(ratios) < 1-1e-8 || fittest.RMSE(out.Shape, in.Slices[1]) > 1e-10 {
 			t.Errorf("model %d: got %v, want %v", model, out.Parameters, want)
 		}
-		in.Slices = in.Slices[:d.expiries-1]
+		in.Slices = in.Slices[:max(model-1, 0)]
 		if _, err := fitDumas(t.Context(), in, model); model > 1 && (err == nil || !strings.Contains(err.Error(), "too few")) {
 			t.Errorf("model %d on too few expiries: %v", model, err)
 		}

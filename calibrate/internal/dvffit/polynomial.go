@@ -20,15 +20,15 @@ const checksBetween = 8
 type coefficients = [6]float64
 
 // dumas describes models 0 to 3: which of dvf.Surface's coefficients each has,
-// and how many strikes and expiries it takes to determine them.
+// and what it takes to determine them.
 var dumas = [...]struct {
-	terms             []int
-	strikes, expiries int
+	terms []int
+	needs string
 }{
-	{[]int{0}, 1, 1},
-	{[]int{0, 1, 2}, 3, 1},
-	{[]int{0, 1, 2, 3, 5}, 3, 2},
-	{[]int{0, 1, 2, 3, 4, 5}, 3, 3},
+	{[]int{0}, "one quote"},
+	{[]int{0, 1, 2}, "three different strikes"},
+	{[]int{0, 1, 2, 3, 5}, "five quotes, with two strikes or more at each of two expiries"},
+	{[]int{0, 1, 2, 3, 4, 5}, "six quotes over three expiries, with two strikes or more at each of two"},
 }
 
 // FitDFW0 fits model 0 of Dumas, Fleming and Whaley: one vol.
@@ -69,9 +69,7 @@ func fitDumas(ctx context.Context, in fit.Input, model int) (fit.Output, error) 
 	}
 	shape, covariance := p.surface(x), solver.Covariance(p.Problem, x)
 	if !covariance.Determined() {
-		return fit.Output{}, fmt.Errorf("too few quotes: dfw%d needs %d quotes over %d strikes and %d expiries, with a skew at two of them if it moves in time, "+
-			"and these %d over %d expiries do not determine it; use a lower model or essvi",
-			model, len(terms), dumas[model].strikes, dumas[model].expiries, p.quotes, len(in.Slices))
+		return fit.Output{}, fmt.Errorf("too few quotes: dfw%d needs %s; use a lower model or essvi", model, dumas[model].needs)
 	}
 	out := fit.Output{Shape: shape, Slices: make([]fit.SliceFit, len(in.Slices))}
 	for i := range out.Slices {

@@ -25,8 +25,10 @@ const (
 	likeCost = 0.99
 	// farAlpha is the relative gap between alpha and the vol that calls for more starts.
 	farAlpha = 0.25
-	// nearEdge is how near to its least value a time factor is worth a note.
-	nearEdge = 2 * factorMargin
+	// Below weakFactor the expansion's time factor is worth a note, and below
+	// twinFactor a second set of parameters is worth a start.
+	weakFactor = 0.6
+	twinFactor = 0.95
 )
 
 // Fit fits every slice that has a quote for each free parameter.
@@ -78,8 +80,11 @@ func fitSlice(s fit.Slice, fixedBeta *float64, pinned bool) (_ sabr.Smile, _ fit
 	switch factor := model.Factor(&worst, new(hagan.Gradient)); {
 	case math.IsInf(result.Cost, 1) || !(factor >= hagan.LeastFactor):
 		return sabr.Smile{}, fit.SliceFit{Err: errors.New("these quotes lead SABR's expansion towards negative vols; use svi or convex")}, nil
-	case factor < hagan.LeastFactor+nearEdge:
-		notes = append(notes, "the fit was held where the expansion's time correction halves the vol, short of negative vols; svi or convex may fit better")
+	case factor < hagan.LeastFactor+2*factorMargin:
+		notes = append(notes, "the fit was held back from where the expansion gives negative vols; svi or convex may fit better")
+	case factor < weakFactor:
+		notes = append(notes, fmt.Sprintf("the expansion's time correction takes away up to %.0f%% of the vol, so the parameters draw the smile "+
+			"but say little about a SABR process", 100*(1-factor)))
 	}
 
 	covariance, units := p.solver.LastCovariance(problem, x[:]), math.Pow(s.Forward, 1-model.Beta)
@@ -119,6 +124,13 @@ func (p *problem) search() vector {
 	if !agreed || math.Abs(best[alpha]/first[alpha]-1) > farAlpha {
 		try(vector{first[alpha] / 2, first[rho], first[nu] / 2, first[beta]})
 		try(vector{first[alpha], math.Copysign(0.9, first[rho]), first[nu], first[beta]})
+	}
+	// A time factor of 1 − q becomes 1 − q·s² when alpha and nu are scaled by s, so
+	// a second s gives the same vol at the money, and nearly the same smile.
+	model, money := p.parameters(best[:]), hagan.NewStrike(0, best[beta])
+	if factor := model.Factor(&money, new(hagan.Gradient)); factor > 0 && factor < twinFactor {
+		s := (math.Sqrt(4/(1-factor)-3) - 1) / 2
+		try(vector{s * best[alpha], best[rho], s * best[nu], best[beta]})
 	}
 	return best
 }

@@ -73,7 +73,7 @@ func TestExtremeParameters(t *testing.T) {
 			truth := sabr.Smile{Alpha: 0.2 * math.Pow(100, 1-b), Beta: b, Rho: r, Nu: 1.5, Forward: 100, T: 15}
 			s := fittest.Sample(15, -0.7, 0.7, 15, truth.TotalVariance)
 			got, out := fitOne(t, s, fit.Input{Beta: &b})
-			holds := true
+			holds := true // over all the quotes
 			for _, k := range s.K {
 				if holds = holds && truth.Holds(k); !got.Holds(k) {
 					t.Errorf("%+v does not hold at %g", got, k)
