@@ -26,14 +26,14 @@ const (
 	staleCloses = 7
 )
 
-var defaultClosesDays = []int{30, 61, 91, 182, 365}
+var defaultClosesDays = []int{30, 61, 91, 182}
 
 // ClosesOptions steer FromCloses.
 type ClosesOptions struct {
 	// Options give the Date (by default that of the last close), the Underlying, the
 	// Rate and DividendYield that make the forwards (by default zero), and the Model.
 	Options
-	// Expiries default to those of 1, 2, 3, 6 and 12 months that the history can bear.
+	// Expiries default to those of 1, 2, 3 and 6 months that the history can bear.
 	Expiries []datasets.Date
 	// Window is how many of the latest returns to use; the default is 2500.
 	Window int

@@ -46,16 +46,16 @@ func TestFromClosesGivesALognormalWalkItsVol(t *testing.T) {
 
 func TestFromClosesDoesNotLookAhead(t *testing.T) {
 	closes := lognormalCloses(1200)
-	options := calibrate.ClosesOptions{Options: calibrate.Options{Date: closes.Rows[999].Date, Model: calibrate.ESSVI}}
+	options := calibrate.ClosesOptions{Options: calibrate.Options{Date: closes.Rows[799].Date, Model: calibrate.ESSVI}}
 	var vols [2]float64
-	for i, rows := range [][]datasets.Close{closes.Rows, closes.Rows[:1000]} {
+	for i, rows := range [][]datasets.Close{closes.Rows, closes.Rows[:800]} {
 		result, err := calibrate.FromCloses(t.Context(), datasets.Closes{Rows: rows}, options)
 		if err != nil {
 			t.Fatal(err)
 		}
 		vols[i], _ = result.Surface.Vol(0.25, 0.9)
-		// A thousand days cannot bear the one-year expiry.
-		if len(result.Slices) != 4 || !slices.ContainsFunc(result.Notes, func(note string) bool { return strings.Contains(note, "has no skew") }) {
+		// Eight hundred days cannot bear the six-month expiry.
+		if len(result.Slices) != 3 || !slices.ContainsFunc(result.Notes, func(note string) bool { return strings.Contains(note, "has no skew") }) {
 			t.Errorf("%d expiries, with notes %q", len(result.Slices), result.Notes)
 		}
 	}

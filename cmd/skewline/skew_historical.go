@@ -34,7 +34,7 @@ The vols hold no premium for risk; --vol sets their level and keeps the shape.`,
 	flags.String("column", "", "the column of closes, where the file has several")
 	flags.StringVar(&options.Underlying, "underlying", "", "the `name` to give the surface (default: that of --column)")
 	dateFlag(command, &options.Date, "date", "valuation date; later closes are not used (default: that of the last close)")
-	flags.StringSliceVar(&expiries, "expiry", nil, "expiry `dates`, with commas between (default: in 1, 2, 3, 6 and 12 months)")
+	flags.StringSliceVar(&expiries, "expiry", nil, "expiry `dates`, with commas between (default: in 1, 2, 3 and 6 months)")
 	flags.IntVar(&options.Window, "window", 0, "how many of the latest returns to use (default 2500)")
 	rateFlag(command, &rate, "rate", "continuously compounded interest rate (default 0)")
 	rateFlag(command, &options.DividendYield, "dividend-yield", "dividend yield, or a currency's foreign rate")

@@ -25,10 +25,10 @@ const (
 	likeCost = 0.99
 	// farAlpha is the relative gap between alpha and the vol that calls for more starts.
 	farAlpha = 0.25
-	// Below weakFactor the expansion's time factor is worth a note, and below
-	// twinFactor a second set of parameters is worth a start.
-	weakFactor = 0.6
-	twinFactor = 0.95
+	// From a nu²·t of deepWobble, a time factor below soundFactor is tried. It is
+	// used only if it leaves no more than deepCost of the cost.
+	deepWobble = 1.5
+	deepCost   = 0.01
 )
 
 // Fit fits every slice that has a quote for each free parameter.
@@ -80,9 +80,9 @@ func fitSlice(s fit.Slice, fixedBeta *float64, pinned bool) (_ sabr.Smile, _ fit
 	switch factor := model.Factor(&worst, new(hagan.Gradient)); {
 	case math.IsInf(result.Cost, 1) || !(factor >= hagan.LeastFactor):
 		return sabr.Smile{}, fit.SliceFit{Err: errors.New("these quotes lead SABR's expansion towards negative vols; use svi or convex")}, nil
-	case factor < hagan.LeastFactor+2*factorMargin:
-		notes = append(notes, "the fit was held back from where the expansion gives negative vols; svi or convex may fit better")
-	case factor < weakFactor:
+	case factor < p.leastFactor+2*factorMargin:
+		notes = append(notes, "the fit was held back where the expansion heads for negative vols; svi or convex may fit better")
+	case factor < soundFactor:
 		notes = append(notes, fmt.Sprintf("the expansion's time correction takes away up to %.0f%% of the vol, so the parameters draw the smile "+
 			"but say little about a SABR process", 100*(1-factor)))
 	}
@@ -125,12 +125,31 @@ func (p *problem) search() vector {
 		try(vector{first[alpha] / 2, first[rho], first[nu] / 2, first[beta]})
 		try(vector{first[alpha], math.Copysign(0.9, first[rho]), first[nu], first[beta]})
 	}
-	// A time factor of 1 − q becomes 1 − q·s² when alpha and nu are scaled by s, so
-	// a second s gives the same vol at the money, and nearly the same smile.
-	model, money := p.parameters(best[:]), hagan.NewStrike(0, best[beta])
-	if factor := model.Factor(&money, new(hagan.Gradient)); factor > 0 && factor < twinFactor {
-		s := (math.Sqrt(4/(1-factor)-3) - 1) / 2
-		try(vector{s * best[alpha], best[rho], s * best[nu], best[beta]})
+	if best[nu]*best[nu]*p.slice.T > deepWobble {
+		return p.searchDeep(best, least)
+	}
+	return best
+}
+
+// searchDeep looks where |rho| is near 1 and nu²·t so large that the time factor
+// takes most of the vol. Market quotes can gain a little there at the price of wild
+// wings, so it keeps the ordinary fit unless the gain is overwhelming.
+func (p *problem) searchDeep(ordinary vector, cost float64) vector {
+	const steep = 0.95
+	vol, _ := slicefit.VolAt(p.slice, 0)
+	best, least, search := ordinary, deepCost*cost, p.leastSquares(polishIterations, searchTolerance)
+	p.leastFactor = hagan.LeastFactor
+	deep := func(factor float64) vector {
+		wobble := math.Sqrt(24 * (1 - factor) / ((3*steep*steep - 2) * p.slice.T))
+		return vector{vol / factor, math.Copysign(steep, ordinary[rho]), wobble, ordinary[beta]}
+	}
+	for _, x := range [...]vector{ordinary, deep(0.5), deep(0.25)} {
+		if cost := p.solver.Solve(search, x[:]).Cost; cost < least {
+			best, least = x, cost
+		}
+	}
+	if best == ordinary {
+		p.leastFactor = soundFactor
 	}
 	return best
 }

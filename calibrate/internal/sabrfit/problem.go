@@ -26,6 +26,8 @@ const (
 	leastAlpha = 1e-6
 	// mostWobble bounds nu·√t, far beyond where the expansion means anything.
 	mostWobble = 20
+	// soundFactor is the least time factor of an ordinary fit.
+	soundFactor = 0.5
 	// factorMargin keeps the slack of a soft limit from bending the time factor.
 	factorMargin = 0.01
 	// pinWeight is the at-the-money vol's weight in the search, in slices of quotes.
@@ -39,6 +41,7 @@ type problem struct {
 	slice        fit.Slice
 	lower, upper vector
 	atm          float64 // the vol to pass through at the money; 0 for none
+	leastFactor  float64 // of the expansion's time factor, over the quotes
 	stiffness    float64 // of the soft limits
 
 	points    slicefit.Points
@@ -53,11 +56,12 @@ type problem struct {
 
 func newProblem(s fit.Slice, fixedBeta *float64) *problem {
 	p := &problem{
-		slice:     s,
-		lower:     vector{leastAlpha, -mostRho, leastNu, 0},
-		upper:     vector{math.Inf(1), mostRho, mostWobble / math.Sqrt(s.T), 1},
-		stiffness: math.Sqrt(float64(len(s.K))),
-		strikes:   make([]hagan.Strike, min(len(s.K), slicefit.BatchSize)),
+		slice:       s,
+		leastFactor: soundFactor,
+		lower:       vector{leastAlpha, -mostRho, leastNu, 0},
+		upper:       vector{math.Inf(1), mostRho, mostWobble / math.Sqrt(s.T), 1},
+		stiffness:   math.Sqrt(float64(len(s.K))),
+		strikes:     make([]hagan.Strike, min(len(s.K), slicefit.BatchSize)),
 	}
 	if fixedBeta != nil {
 		p.lower[beta], p.upper[beta] = *fixedBeta, *fixedBeta
@@ -88,7 +92,7 @@ func (p *problem) evaluate(x []float64, sum *leastsq.Sum) {
 	var by hagan.Gradient
 	worst := model.Weakest(&p.low, &p.high)
 	factor := model.Factor(&worst, &by)
-	sum.KeepPositive(p.stiffness*(factor-hagan.LeastFactor-factorMargin), scaled(&by, p.stiffness))
+	sum.KeepPositive(p.stiffness*(factor-p.leastFactor-factorMargin), scaled(&by, p.stiffness))
 	if p.atm > 0 {
 		money, stiffness := hagan.NewStrike(0, model.Beta), p.stiffness*math.Sqrt(pinWeight)
 		miss := stiffness * (model.Vol(&money, &by) - p.atm)
