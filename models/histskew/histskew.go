@@ -78,7 +78,7 @@ func (d *Distribution) smooth(mean, deviation float64) {
 		scale = min(scale, robust)
 	}
 	d.width = 0.9 * scale * math.Pow(float64(len(d.returns)), -0.2)
-	shrink := math.Sqrt(1 - math.Pow(d.width/deviation, 2))
+	shrink := math.Sqrt(1 - d.width*d.width/(deviation*deviation))
 	for i, r := range d.returns {
 		d.returns[i] = mean + shrink*(r-mean) + d.width*d.width/2
 	}

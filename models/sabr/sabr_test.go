@@ -40,7 +40,7 @@ func published(s sabr.Smile, strike float64) float64 {
 	z := s.Nu / s.Alpha * (math.Pow(f, rest) - math.Pow(strike, rest)) / rest
 	leading := s.Nu * math.Log(f/strike) / math.Log((math.Sqrt(1-2*s.Rho*z+z*z)+z-s.Rho)/(1-s.Rho))
 	mean := math.Pow(f*strike, rest/2)
-	return leading * (1 + s.T*(math.Pow(rest*s.Alpha/mean, 2)/24+s.Rho*s.Nu*s.Alpha*s.Beta/(4*mean)+(2-3*s.Rho*s.Rho)*s.Nu*s.Nu/24))
+	return leading * (1 + s.T*(rest*rest*s.Alpha*s.Alpha/(24*mean*mean)+s.Rho*s.Nu*s.Alpha*s.Beta/(4*mean)+(2-3*s.Rho*s.Rho)*s.Nu*s.Nu/24))
 }
 
 func TestAgainstThePublishedFormula(t *testing.T) {

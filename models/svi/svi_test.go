@@ -29,7 +29,8 @@ func leastDensity(s svi.Smile, low, high float64) float64 {
 		if k-h > low && k+h < high {
 			below, w, above := s.TotalVariance(k-h), s.TotalVariance(k), s.TotalVariance(k+h)
 			slope, curvature := (above-below)/(2*h), (above-2*w+below)/(h*h)
-			least = min(least, math.Pow(1-k*slope/(2*w), 2)-slope*slope/4*(1/w+0.25)+curvature/2)
+			tilt := 1 - k*slope/(2*w)
+			least = min(least, tilt*tilt-slope*slope/4*(1/w+0.25)+curvature/2)
 		}
 	}
 	return least

@@ -15,7 +15,8 @@ import (
 func parabola(t, low, high float64, count int, beta ...float64) fit.Slice {
 	return fittest.Sample(t, low, high, count, func(k float64) float64 {
 		m := math.Exp(k)
-		return t * math.Pow(beta[0]+beta[1]*m+beta[2]*m*m, 2)
+		vol := beta[0] + beta[1]*m + beta[2]*m*m
+		return t * vol * vol
 	})
 }
 

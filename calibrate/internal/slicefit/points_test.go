@@ -11,7 +11,8 @@ import (
 func TestPoolingShiftsTheSquaresOfAnyLineByOneConstant(t *testing.T) {
 	squares := func(p Points, level, slope float64) (sum float64) {
 		for i, k := range p.K {
-			sum += math.Pow(p.Root[i]*(level+slope*k-p.Vol[i]), 2)
+			residual := p.Root[i] * (level + slope*k - p.Vol[i])
+			sum += residual * residual
 		}
 		return sum
 	}
