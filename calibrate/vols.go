@@ -26,10 +26,9 @@ func (j *job) measure(ctx context.Context) error {
 	for _, c := range j.chains {
 		for _, r := range c.rows {
 			r.Forward, r.Discount = cmp.Or(r.in.Forward, c.Forward), c.Discount
-			if r.Moneyness = r.Strike / r.Forward; r.Used {
-				r.findVols()
-			}
+			r.Moneyness = r.Strike / r.Forward
 		}
+		c.findVols()
 	}
 	return ctx.Err()
 }
