@@ -209,7 +209,7 @@ func (p *PCA) decompose(changes *mat.Dense, returns []float64) error {
 		return fmt.Errorf("the smile of %s does not change from day to day", p.Underlying)
 	}
 	scores.Mul(changes, &vectors)
-	shapes, cumulative := referenceShapes(p.Settings.Moneyness), 0.0
+	shapes, cumulative := referenceShapes(p.Settings), 0.0
 	var loadings, daily [components][]float64
 	for n := range components {
 		loadings[n], daily[n] = mat.Col(nil, n, &vectors), mat.Col(nil, n, &scores)
@@ -232,26 +232,36 @@ func (p *PCA) decompose(changes *mat.Dense, returns []float64) error {
 	return nil
 }
 
+type shape struct {
+	name     string
+	loadings []float64
+}
+
 // referenceShapes returns a constant, a rising line and an upturned parabola
-// over the strikes, orthogonal and of unit length.
-func referenceShapes(moneyness []float64) (shapes [components][]float64) {
-	for degree := range shapes {
-		for _, m := range moneyness {
-			shapes[degree] = append(shapes[degree], math.Pow(m-1, float64(degree)))
+// over the strikes, orthogonal and of unit length. A floating smile has no level.
+func referenceShapes(o PCAOptions) (shapes []shape) {
+	for degree, name := range []string{"level", "slope", "curvature"} {
+		if o.Floating && degree == 0 {
+			continue
 		}
-		for _, lower := range shapes[:degree] {
-			floats.AddScaled(shapes[degree], -floats.Dot(shapes[degree], lower), lower)
+		var loadings []float64
+		for _, m := range o.Moneyness {
+			loadings = append(loadings, math.Pow(m-1, float64(degree)))
 		}
-		floats.Scale(1/floats.Norm(shapes[degree], 2), shapes[degree])
+		for _, lower := range shapes {
+			floats.AddScaled(loadings, -floats.Dot(loadings, lower.loadings), lower.loadings)
+		}
+		floats.Scale(1/floats.Norm(loadings, 2), loadings)
+		shapes = append(shapes, shape{name, loadings})
 	}
 	return shapes
 }
 
 // nameOf finds the shape nearest to a component, and its signed cosine with it.
-func nameOf(loadings []float64, shapes [components][]float64) (name string, cosine float64) {
-	for degree, shape := range shapes {
-		if c := floats.Dot(loadings, shape); math.Abs(c) > math.Abs(cosine) {
-			name, cosine = [...]string{"level", "slope", "curvature"}[degree], c
+func nameOf(loadings []float64, shapes []shape) (name string, cosine float64) {
+	for _, s := range shapes {
+		if c := floats.Dot(loadings, s.loadings); math.Abs(c) > math.Abs(cosine) {
+			name, cosine = s.name, c
 		}
 	}
 	if math.Abs(cosine) < namingMatch {

@@ -92,6 +92,10 @@ func (f Folder) prepare() error {
 	if err := os.Mkdir(f.Scratch(), 0o777); err != nil {
 		return f.Explain(err)
 	}
+	unfinished, _ := fs.Glob(os.DirFS(string(f)), ".report.html.*.tmp") // fails only on a bad pattern
+	for _, name := range unfinished {
+		_ = os.Remove(f.path(name)) // it does no harm if it stays
+	}
 	if IsDataset(string(f)) {
 		return Check(string(f))
 	}
