@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	nodeSpacing = 0.15 // between a row's strikes, in at-the-money total vols
-	mostNodes   = 300  // on each side of the forward
+	nodeSpacing = 0.08 // between a row's strikes, in at-the-money total vols
+	mostNodes   = 600  // on each side of the forward
 	wingReach   = 5.5  // a row ends this many of its own total vols from the forward
 	// A surface with arbitrage has no local vol in places. There it is held
 	// between these multiples of the implied vol, and Estimate.VolMiss shows the cost.

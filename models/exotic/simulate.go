@@ -15,7 +15,7 @@ import (
 // Simulation holds the settings of [Simulate]. Zero values are defaults.
 type Simulation struct {
 	Paths int // 100,000 by default; rounded up to an even number
-	Steps int // to expiry, 400 by default; the contract's own dates may add more
+	Steps int // to expiry, 250 by default; the contract's own dates may add more
 	Seed  uint64
 }
 
@@ -31,7 +31,7 @@ type Estimate struct {
 
 const (
 	defaultPaths = 100_000
-	defaultSteps = 400
+	defaultSteps = 250
 	leastPaths   = 100
 	mostPaths    = 1_000_000_000
 	mostSteps    = 100_000
