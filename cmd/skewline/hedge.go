@@ -76,11 +76,15 @@ func (a *app) printHedging(h *pricing.Hedging) error {
 	if a.format != formatTable {
 		return a.print(view{JSON: h, Rows: h.Trades})
 	}
+	var cancelled []string
+	for _, greek := range h.Neutral {
+		cancelled = append(cancelled, string(greek))
+	}
 	nan := math.NaN()
 	cash := pricing.Exposure{Name: "cash", Quantity: nan, Value: h.Cash, Delta: nan, Gamma: nan, Vega: nan, ImpactDelta: nan, ImpactGamma: nan}
 	return a.print(view{More: []part{
 		{"Positions", append(h.Positions, h.Book)},
-		{fmt.Sprintf("Trades that cancel %s", h.Neutral), append(h.Trades, h.Hedged, cash)},
+		{"Trades that cancel " + strings.Join(cancelled, ", "), append(h.Trades, h.Hedged, cash)},
 		{"Gain on the book", scenarioGrid(h.Scenarios, func(s pricing.Scenario) float64 { return s.Book })},
 		{"Gain once hedged", scenarioGrid(h.Scenarios, func(s pricing.Scenario) float64 { return s.Hedged })},
 	}})
@@ -164,7 +168,9 @@ The delta is taken to three places; the count is truncated below --round-from op
 			if err != nil {
 				return flagFault(command, err)
 			}
-			trade.Delta = valuation.ForwardDelta
+			if trade.Delta = valuation.ForwardDelta; valuation.T == 0 {
+				trade.Delta = valuation.Delta
+			}
 		}
 		if trade.Futures, err = hedge.Allocate(trade.Options, trade.Delta, roundFrom); err != nil {
 			return usageError{err}

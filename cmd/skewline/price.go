@@ -13,7 +13,12 @@ import (
 	"github.com/skewline/skewline/internal/table"
 )
 
-func init() { register(newPriceCommand) }
+func init() {
+	register(newPriceCommand)
+	registerDemo(demoStep{Order: 70, Title: "Vanillas and exotics on USDZAR at a flat vol",
+		Command: "price @/samples/example-instruments.csv --date 2011-01-25 --spot 7.0428 --vol 15% " +
+			"--rate 6% --foreign-rate 2% --compounding annual --paths 10000"})
+}
 
 func newPriceCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
@@ -42,7 +47,7 @@ Instruments:` + wrapWords(pricing.Kinds()),
 	command.RunE = func(command *cobra.Command, args []string) error {
 		in := terms.instrument(command)
 		if described := !reflect.ValueOf(in).IsZero(); described == (len(args) > 0) {
-			return usagef("describe one instrument with flags such as --type, --strike and --expiry, or give a file of them, but not both")
+			return usagef("give either one instrument's flags (--type, --strike, --expiry and so on) or a file of instruments")
 		}
 		market, err := flags.open(a)
 		if err != nil {

@@ -49,6 +49,8 @@ type Contract interface {
 	payoff(*grid) func(*path) float64
 }
 
+var _ = []Contract{Vanilla{}, Digital{}, RangeAccrual{}, Quanto{}, Barrier{}, Touch{}, Ladder{}, Roll{}, Lookback{}, Asian{}, Cliquet{}}
+
 // ErrNoFormula marks a contract that only [Simulate] can value.
 var ErrNoFormula = errors.New("it has no closed form")
 
@@ -78,7 +80,7 @@ func Price(c Contract, m Market) (float64, error) {
 // settle returns the payoff of a contract that expires now.
 func settle(c Contract, m Market) float64 {
 	g := newGrid([]float64{0}, m)
-	return c.payoff(g)(&path{logSpot: g.logForward})
+	return c.payoff(g)(&path{logSpot: g.logForward, settled: m.Forward(0)})
 }
 
 func checkInputs(c Contract, m Market) error {

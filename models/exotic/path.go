@@ -65,9 +65,15 @@ type path struct {
 	logSpot  []float64
 	variance []float64 // of the step from each time to the next
 	random   *rand.Rand
+	settled  float64 // the price of a path that has no steps, which a logarithm would round
 }
 
-func (p *path) final() float64 { return math.Exp(p.logSpot[len(p.logSpot)-1]) }
+func (p *path) final() float64 {
+	if p.settled > 0 {
+		return p.settled
+	}
+	return math.Exp(p.logSpot[len(p.logSpot)-1])
+}
 
 // mostLooks bounds the dates on which a level is watched, and so a path's length.
 const mostLooks = 100_000

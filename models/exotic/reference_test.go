@@ -67,7 +67,7 @@ func TestAgainstQuantLib(t *testing.T) {
 			case "SimulatedAsian":
 				got := simulate(t, contract, c.Market, exotic.Simulation{Steps: 1})
 				near(t, contract, got.Value, c.Value, 4*got.StandardError)
-			case "PartialBarrier": // QuantLib's bivariate normal is good to six places
+			case "PartialBarrier": // QuantLib approximates the bivariate normal
 				near(t, contract, price(t, contract, c.Market), c.Value, 1e-4)
 			default:
 				near(t, contract, price(t, contract, c.Market), c.Value, 1e-10)
