@@ -135,7 +135,7 @@ func (t *tape) acceptSlice(c *chain, forward float64, converged bool) surface.Ex
 		if r.Used && r.in.Discount > 0 {
 			stated = math.Pow(r.in.Discount, c.T/r.T)
 		}
-		if r.Used && r.Date == o.Date {
+		if r.Used && r.Date == o.Date && r.Forward == forward {
 			if c.ForwardSource = fromFile; r.in.Forward == 0 {
 				c.ForwardSource = fromSpot
 			}
@@ -189,6 +189,6 @@ func (t *tape) describe(result *Result) {
 		t.notef("%d more trades are left out as outliers", more)
 	}
 	if slices.ContainsFunc(result.Slices, func(s Slice) bool { return s.ForwardSource == fromNeighbours }) && len(used) > 0 {
-		t.notef("an expiry with no trade on %s has its forward estimated from the other trades' futures references", date)
+		t.notef("an expiry with no sound reference on %s has its forward estimated from the other trades' futures references", date)
 	}
 }

@@ -182,3 +182,14 @@ func TestTapeRefusalsSayWhy(t *testing.T) {
 		}
 	}
 }
+
+func TestMisbookedReferenceDoesNotBecomeTheForward(t *testing.T) {
+	trades, days := thinmarket.Tape(5, 6)
+	today, wrong := days[len(days)-1], trades[len(trades)-1]
+	wrong.Forward, wrong.Strike = 1.1*wrong.Forward, 1.1*wrong.Strike
+	for _, s := range fitTape(t, append(trades, wrong), calibrate.Options{}).Slices {
+		if math.Abs(s.Forward/today.Forward(s.Expiry)-1) > 0.002 {
+			t.Errorf("%s has the forward %g, and the truth is %g", s.Expiry, s.Forward, today.Forward(s.Expiry))
+		}
+	}
+}

@@ -18,7 +18,7 @@ func (p *problem) output(outliers []bool) Output {
 		if !trade.Outlier {
 			trade.Weight = o.weight * o.weight
 			total, used = total+trade.Weight, used+1
-			if o.Date == p.in.Date {
+			if o.Date == p.in.Date && math.Abs(math.Log(o.Forward/p.market.forwards[o.Series])) < strayReference {
 				out.Slices[o.Series].Forward = o.Forward // the day's last reference needs no estimate
 			}
 		}
