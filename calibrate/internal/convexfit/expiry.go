@@ -35,6 +35,7 @@ type expiry struct {
 	quotes    []quote
 	floors    []floor
 	densities []densityFloor
+	stencils  []stencil // storage for the densities
 }
 
 // layOut gives each slice its knots and its place among the unknowns.

@@ -67,14 +67,40 @@ type floor struct {
 type densityFloor struct {
 	limit
 	k             float64
-	rows          [3]row  // total variance, its slope and its curvature
 	added         float64 // variance gained since the last expiry
 	point, change durrleman.Point
 	least         float64 // variance at which g stops following a step
+	*stencil
 }
 
-func (d *densityFloor) of(x []float64) durrleman.Point {
-	return durrleman.Point{W: d.rows[0].of(x), Slope: d.rows[1].of(x), Curvature: d.rows[2].of(x)}
+// stencil gives total variance, its slope and its curvature at one strike. It
+// lies apart from its floor, since most passes over the floors do not read it.
+type stencil struct {
+	own     [3]form
+	earlier *[3]form // nil at an expiry
+}
+
+func (s *stencil) of(x []float64) durrleman.Point {
+	p := durrleman.Point{W: s.own[0].of(x), Slope: s.own[1].of(x), Curvature: s.own[2].of(x)}
+	if e := s.earlier; e != nil {
+		return durrleman.Point{W: p.W + e[0].of(x), Slope: p.Slope + e[1].of(x), Curvature: p.Curvature + e[2].of(x)}
+	}
+	return p
+}
+
+// tangent returns the row that a function of the point follows for small changes.
+func (s *stencil) tangent(gradient durrleman.Point) row {
+	combine := func(f *[3]form) form {
+		sum := form{first: f[0].first}
+		for i := range order {
+			sum.weight[i] = gradient.W*f[0].weight[i] + gradient.Slope*f[1].weight[i] + gradient.Curvature*f[2].weight[i]
+		}
+		return sum
+	}
+	if s.earlier == nil {
+		return row{own: combine(&s.own)}
+	}
+	return row{combine(&s.own), combine(s.earlier), true}
 }
 
 // moveTo sets the point. Since g has a pole at zero variance, it follows the
@@ -96,18 +122,6 @@ func (d *densityFloor) g(step float64) (float64, durrleman.Point) {
 		gradient.W = (size*d.k + slope/4) * slope * r * r
 	}
 	return lead*size - slope*slope/4*(r+0.25) + (d.point.Curvature+step*d.change.Curvature)/2, gradient
-}
-
-// tangent returns the row that g follows for small changes.
-func (d *densityFloor) tangent(gradient durrleman.Point) row {
-	r := row{own: form{first: d.rows[0].own.first}, earlier: form{first: d.rows[0].earlier.first}, paired: d.rows[0].paired}
-	for n, factor := range [...]float64{gradient.W, gradient.Slope, gradient.Curvature} {
-		for i := range order {
-			r.own.weight[i] += factor * d.rows[n].own.weight[i]
-			r.earlier.weight[i] += factor * d.rows[n].earlier.weight[i]
-		}
-	}
-	return r
 }
 
 func (e *expiry) harden() {

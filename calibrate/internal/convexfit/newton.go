@@ -48,12 +48,14 @@ func (p *problem) move(length float64) {
 }
 
 func (e *expiry) assembleQuotes(gradient []float64, hessian *skyline.Matrix) {
+	squares := block{first: e.offset}
 	for i := range e.quotes {
 		q := &e.quotes[i]
 		_, force, stiffness := q.response(q.value)
 		q.addTo(gradient, force)
-		q.addSquare(hessian, stiffness)
+		squares.add(&q.form, stiffness, hessian)
 	}
+	squares.flush(hessian)
 }
 
 func (e *expiry) assembleFloors(gradient []float64, hessian *skyline.Matrix) {

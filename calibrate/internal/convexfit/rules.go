@@ -31,7 +31,7 @@ const (
 
 // addFloors imposes the linear rules at the sample points and in the wings.
 func (e *expiry) addFloors(x []float64) {
-	e.floors = make([]floor, 0, 2*samplesPerPiece*len(e.pieces))
+	e.floors = make([]floor, 0, samplesPerPiece*len(e.pieces)*3/2)
 	for k := range e.samples {
 		e.addCalendarFloor(k, x)
 		if e.beyondQuotes(k) > 0 && math.Abs(k) > e.deviation {
@@ -48,7 +48,8 @@ func (e *expiry) addFloors(x []float64) {
 // addDensityFloors imposes the butterfly rule at the sample points and in the wings.
 func (e *expiry) addDensityFloors() {
 	wing := []float64{1, 2, 8, 100} // multiples of the outer knots
-	e.densities = make([]densityFloor, 0, samplesPerPiece*len(e.pieces)+3*len(wing))
+	count := samplesPerPiece*len(e.pieces) + 2*len(wing)
+	e.densities, e.stencils = make([]densityFloor, 0, count), make([]stencil, 0, count)
 	for k := range e.samples {
 		e.addDensityFloor(k, e.T, 0)
 	}
@@ -107,12 +108,12 @@ func (e *expiry) addDensityFloor(k, t, atTheMoney float64) {
 		limit: newLimit(scale*densityComfort, scale*densityMargin, discomfort),
 		k:     k, added: atTheMoney * max(t/e.T-1, 0),
 	}
-	for n := range d.rows {
-		d.rows[n].own = e.form(k, n)
-		if t < e.T {
-			share := (t - e.earlier.T) / (e.T - e.earlier.T)
-			d.rows[n] = row{d.rows[n].own.times(share), e.earlier.form(k, n).times(1 - share), true}
-		}
+	e.stencils = append(e.stencils, stencil{own: e.forms(k, 1)})
+	d.stencil = &e.stencils[len(e.stencils)-1]
+	if t < e.T {
+		share := (t - e.earlier.T) / (e.T - e.earlier.T)
+		earlier := e.earlier.forms(k, 1-share)
+		d.own, d.earlier = e.forms(k, share), &earlier
 	}
 	e.densities = append(e.densities, d)
 }

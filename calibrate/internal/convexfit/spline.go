@@ -100,6 +100,11 @@ func (s *spline) form(k float64, derivative int) form {
 	return f
 }
 
+// forms gives a share of total variance and of its first two derivatives at k.
+func (s *spline) forms(k, share float64) [3]form {
+	return [3]form{s.form(k, 0).times(share), s.form(k, 1).times(share), s.form(k, 2).times(share)}
+}
+
 // at returns a derivative of total variance at k, given the unknowns.
 func (s *spline) at(x []float64, k float64, derivative int) float64 {
 	f := s.form(k, derivative)
