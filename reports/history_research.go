@@ -64,11 +64,11 @@ func historyModels(p *page.Page, c *history.Comparison) {
 	delta := bars("tomorrow, sticky delta", func(m history.ModelScore) float64 { return m.StickyDelta })
 	floating := bars("tomorrow, given its ATM vol", func(m history.ModelScore) float64 { return m.FloatingSkew })
 	if best := historyLeast(today.Y); best >= 0 {
-		p.Find(page.Plain, "%s fits its own day best, to %s.", axis.Names[best], page.Points(today.Y[best], 2))
+		p.Find(page.Plain, "The %s model fits its own day best, to %s.", axis.Names[best], page.Points(today.Y[best], 2))
 	}
 	if best := historyLeast(slices.Concat(strike.Y, delta.Y)); best >= 0 {
 		m := c.Models[best%len(c.Models)]
-		p.Find(page.Plain, "%s predicts the next session best: %s by sticky strike and %s by sticky delta. Sticky strike was the nearer on %s of %s.",
+		p.Find(page.Plain, "The %s model predicts the next session best: %s by sticky strike and %s by sticky delta. Sticky strike was the nearer on %s of %s.",
 			m.Model, page.Points(m.StickyStrike, 2), page.Points(m.StickyDelta, 2), page.Percent(m.StrikeWins, 0), page.Count(m.Predictions, "day", "days"))
 	}
 	p.Add("Models",

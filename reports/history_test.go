@@ -46,7 +46,7 @@ func historyHTML(t *testing.T) (report string, series history.Series) {
 func TestHistory(t *testing.T) {
 	report, series := historyHTML(t)
 	wantWords(t, report, "SYNX volatility history", "Synthetic data", "Days fitted 9", "missing before 2019-01-09",
-		"7 changes of the 91-day smile", "dvf fits its own day best", "Stability of the parameters")
+		"7 changes of the 91-day smile", "dvf model fits its own day best", "Stability of the parameters")
 
 	var out strings.Builder
 	if err := Dataset(&out, []history.Series{series, series}); err != nil {

@@ -118,7 +118,7 @@ func (r runReport) smile(s calibrate.Slice) chart.Chart {
 		return c
 	}
 
-	spreads, misses := series(chart.Ranges, "", chart.Sky, today, true), series(chart.Points, "", chart.Blue, today, true)
+	spreads, misses := series(chart.Ranges, "", chart.Pale, today, true), series(chart.Points, "", chart.Blue, today, true)
 	older := series(chart.Points, "", chart.Grey, earlier, true)
 	low, high := chart.Span(0, misses, older)
 	const leastReach = 5e-4

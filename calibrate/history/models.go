@@ -55,7 +55,7 @@ type DayErrors struct {
 type ModelScore struct {
 	Model calibrate.Model `json:"model"`
 	Errors
-	StrikeWins    float64 `json:"strike_wins" unit:"percent"` // share of the days on which sticky strike beat sticky delta
+	StrikeWins    float64 `json:"strike_wins" unit:"percent"` // share of the days on which sticky strike beat sticky delta; a tie is half
 	Inside        float64 `json:"inside" unit:"percent"`      // of all the two-sided quotes, scored or not
 	ArbitrageDays int     `json:"arbitrage_days"`
 	Days          int     `json:"days"`
@@ -274,7 +274,9 @@ func (c *Comparison) summarise(trials []trial) {
 		delta.add(t.StickyDelta)
 		floating.add(t.FloatingSkew)
 		inside.add(t.Inside)
-		if t.StickyStrike < t.StickyDelta {
+		if lead := t.StickyDelta - t.StickyStrike; math.Abs(lead) < stillVol {
+			wins += 0.5
+		} else if lead > 0 {
 			wins++
 		}
 		total.ArbitrageDays += min(t.Breaches, 1)

@@ -23,6 +23,9 @@ const (
 	Ink    Color = 0x1c2733
 	Grey   Color = 0x8a96a3
 
+	// Pale is Sky for a background.
+	Pale Color = 0xb3dcf4
+
 	labelColor Color = 0x4d5966
 	axisColor  Color = 0xaab3bd
 	gridColor  Color = 0xe7eaee
@@ -126,7 +129,7 @@ func colorBar(a Axis, e extent, g gradient) template.HTML {
 	var b strings.Builder
 	fmt.Fprintf(&b, `<span>%s</span><span class="scale" style="background-image:linear-gradient(90deg,%s)">`,
 		template.HTMLEscapeString(a.Label), strings.Join(stops, ","))
-	for _, tick := range a.ticks(e, 4) {
+	for _, tick := range a.ticks(e, 3) {
 		fmt.Fprintf(&b, `<b style="left:%.0f%%">%s</b>`,
 			100*a.Normalize(e.low, e.high, tick.Value), template.HTMLEscapeString(tick.Label))
 	}

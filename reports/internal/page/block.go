@@ -131,7 +131,7 @@ type figureView struct {
 const (
 	wideWidth, wideHeight   = 860, 290
 	halfWidth, halfHeight   = 410, 265
-	smallWidth, smallHeight = 300, 180
+	smallWidth, smallHeight = 300, 165
 )
 
 func (f Figure) view() (view, error) {
