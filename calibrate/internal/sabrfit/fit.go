@@ -41,9 +41,12 @@ func Fit(ctx context.Context, in fit.Input) (fit.Output, error) {
 	}
 	count := len(in.Slices)
 	fits, smiles, notes := make([]fit.SliceFit, count), make([]sabr.Smile, count), make([][]string, count)
+	var workspaces slicefit.Workspaces
 	err := parallel.For(ctx, count, func(i int) error {
 		if fits[i].Err = slicefit.Need(in.Slices[i], "sabr", free); fits[i].Err == nil {
-			smiles[i], fits[i], notes[i] = fitSlice(in.Slices[i], in.Beta, in.PinATM)
+			workspaces.Lend(func(w *slicefit.Workspace) {
+				smiles[i], fits[i], notes[i] = newProblem(in.Slices[i], in.Beta, w).fit(in.PinATM)
+			})
 		}
 		return nil
 	})
@@ -59,17 +62,17 @@ func Fit(ctx context.Context, in fit.Input) (fit.Output, error) {
 	return out, err
 }
 
-func fitSlice(s fit.Slice, fixedBeta *float64, pinned bool) (_ sabr.Smile, _ fit.SliceFit, notes []string) {
-	p := newProblem(s, fixedBeta)
+func (p *problem) fit(pinned bool) (_ sabr.Smile, _ fit.SliceFit, notes []string) {
+	s := p.slice
 	if vol, inside := slicefit.VolAt(s, 0); pinned && inside {
 		p.atm = vol
 	} else if pinned {
 		notes = append(notes, "not pinned, since the quotes all lie to one side of the forward")
 	}
 	x := p.search()
-	p.use(slicefit.All(s))
+	p.use(p.All(s))
 	problem := p.leastSquares(polishIterations, polishTolerance)
-	result := p.solver.Solve(problem, x[:])
+	result := p.Solver.Solve(problem, x[:])
 	if p.atm > 0 && !p.pin(&x) {
 		notes = append(notes, "no alpha near the best fit gives the at-the-money vol, so the pin is not exact")
 	}
@@ -87,7 +90,7 @@ func fitSlice(s fit.Slice, fixedBeta *float64, pinned bool) (_ sabr.Smile, _ fit
 			"but say little about a SABR process", 100*(1-factor)))
 	}
 
-	covariance, units := p.solver.LastCovariance(problem, x[:]), math.Pow(s.Forward, 1-model.Beta)
+	covariance, units := p.Solver.LastCovariance(problem, x[:]), math.Pow(s.Forward, 1-model.Beta)
 	smile := sabr.Smile{Alpha: model.Alpha * units, Beta: model.Beta, Rho: model.Rho, Nu: model.Nu, Forward: s.Forward, T: s.T}
 	parameter := func(name string, value float64, j int, gradient vector) fit.Parameter {
 		return slicefit.Parameter(name, value, problem.AtBound(x[:], j) && p.lower[j] < p.upper[j], covariance, gradient[:])
@@ -108,7 +111,7 @@ func (p *problem) search() vector {
 	x := new(vector)
 	try := func(start vector) (agrees bool) {
 		*x = start
-		cost := p.solver.Solve(search, x[:]).Cost
+		cost := p.Solver.Solve(search, x[:]).Cost
 		agrees = cost >= likeCost*least && likeCost*cost <= least
 		if cost < likeCost*least {
 			best, least = *x, cost
@@ -144,7 +147,7 @@ func (p *problem) searchDeep(ordinary vector, cost float64) vector {
 		return vector{vol / factor, math.Copysign(steep, ordinary[rho]), wobble, ordinary[beta]}
 	}
 	for _, x := range [...]vector{ordinary, deep(0.5), deep(0.25)} {
-		if cost := p.solver.Solve(search, x[:]).Cost; cost < least {
+		if cost := p.Solver.Solve(search, x[:]).Cost; cost < least {
 			best, least = x, cost
 		}
 	}

@@ -36,12 +36,16 @@ func TestGradient(t *testing.T) {
 		{15, 0, vector{0.25, -0.95, 1.5, 0.5}},     // where the time factor is bent
 	} {
 		s := fittest.Skewed(c.t, 0.2, 81)
-		p := newProblem(s, nil)
-		p.atm = c.atm
-		p.use(slicefit.All(s))
-		if gap := leastsq.GradientError(p.leastSquares(0, 0), c.x[:]); gap > 1e-5 {
-			t.Errorf("%+v: off by %g", c, gap)
-		}
+		new(slicefit.Workspaces).Lend(func(w *slicefit.Workspace) {
+			p := newProblem(s, nil, w)
+			p.atm = c.atm
+			for _, points := range []slicefit.Points{w.All(s), slicefit.Pooled(s, pooledRuns)} {
+				p.use(points)
+				if gap := leastsq.GradientError(p.leastSquares(0, 0), c.x[:]); gap > 1e-5 {
+					t.Errorf("%+v: off by %g", c, gap)
+				}
+			}
+		})
 	}
 }
 

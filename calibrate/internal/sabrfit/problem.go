@@ -45,29 +45,25 @@ type problem struct {
 	stiffness    float64 // of the soft limits
 
 	points    slicefit.Points
-	strikes   []hagan.Strike
-	low, high hagan.Strike // the outermost quotes
-	beta      float64      // for which the strikes are prepared, if the points are one batch
+	strikes   [4 * pooledRuns]hagan.Strike // the points, prepared, if they are this few
+	low, high hagan.Strike                 // the outermost quotes
+	beta      float64                      // for which strikes, low and high are prepared
 
-	solver    leastsq.Solver
-	residuals []float64
-	columns   [][]float64
+	*slicefit.Workspace
 }
 
-func newProblem(s fit.Slice, fixedBeta *float64) *problem {
+func newProblem(s fit.Slice, fixedBeta *float64, w *slicefit.Workspace) *problem {
 	p := &problem{
 		slice:       s,
 		leastFactor: soundFactor,
 		lower:       vector{leastAlpha, -mostRho, leastNu, 0},
 		upper:       vector{math.Inf(1), mostRho, mostWobble / math.Sqrt(s.T), 1},
 		stiffness:   math.Sqrt(float64(len(s.K))),
-		strikes:     make([]hagan.Strike, min(len(s.K), slicefit.BatchSize)),
+		Workspace:   w,
 	}
 	if fixedBeta != nil {
 		p.lower[beta], p.upper[beta] = *fixedBeta, *fixedBeta
 	}
-	room := slicefit.Columns(variables+1, len(p.strikes))
-	p.residuals, p.columns = room[0], room[1:]
 	return p
 }
 
@@ -103,19 +99,21 @@ func (p *problem) evaluate(x []float64, sum *leastsq.Sum) {
 }
 
 func (p *problem) addQuotes(model *hagan.Parameters, batch slicefit.Points, sum *leastsq.Sum) {
-	if p.beta != model.Beta || len(p.points.K) > len(batch.K) {
-		for i, k := range batch.K {
-			p.strikes[i] = hagan.NewStrike(k, model.Beta)
-		}
-	}
+	n, kept := len(batch.K), len(p.points.K) <= len(p.strikes)
+	byAlpha, byRho, byNu, byBeta := p.Columns[alpha][:n], p.Columns[rho][:n], p.Columns[nu][:n], p.Columns[beta][:n]
 	var by hagan.Gradient
 	for i, root := range batch.Root {
-		p.residuals[i] = root * (model.Vol(&p.strikes[i], &by) - batch.Vol[i])
-		for j, column := range p.columns[:variables] {
-			column[i] = root * by[j]
+		strike := &p.strikes[0]
+		if kept {
+			strike = &p.strikes[i]
 		}
+		if !kept || p.beta != model.Beta {
+			*strike = hagan.NewStrike(batch.K[i], model.Beta)
+		}
+		p.Residuals[i] = root * (model.Vol(strike, &by) - batch.Vol[i])
+		byAlpha[i], byRho[i], byNu[i], byBeta[i] = root*by[alpha], root*by[rho], root*by[nu], root*by[beta]
 	}
-	sum.AddColumns(p.residuals[:len(batch.K)], p.columns)
+	sum.AddColumns(p.Residuals[:n], p.Columns)
 }
 
 func scaled(g *hagan.Gradient, factor float64) []float64 {

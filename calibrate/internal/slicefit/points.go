@@ -11,8 +11,9 @@ import (
 type Points struct{ K, Vol, Root []float64 }
 
 // All returns every quote of a slice.
-func All(s fit.Slice) Points {
-	roots := make([]float64, len(s.Weight))
+func All(s fit.Slice) Points { return allIn(s, make([]float64, len(s.K))) }
+
+func allIn(s fit.Slice, roots []float64) Points {
 	for i, weight := range s.Weight {
 		roots[i] = math.Sqrt(weight)
 	}

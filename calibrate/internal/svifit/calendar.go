@@ -107,7 +107,7 @@ func falls(earlier, later fit.Slice) bool {
 // uncross refits the smiles that cross a neighbour: the even ones while the odd
 // stand still, then the reverse, so the order of work does not matter. Where the
 // quotes themselves cross at the money it leaves the pair alone, and says so.
-func uncross(ctx context.Context, problems []*problem) (notes []string, err error) {
+func uncross(ctx context.Context, problems []*problem, workspaces *slicefit.Workspaces) (notes []string, err error) {
 	pairs := make([][]*pair, len(problems))
 	for i := 1; i < len(problems); i++ {
 		earlier, later := problems[i-1], problems[i]
@@ -128,7 +128,7 @@ func uncross(ctx context.Context, problems []*problem) (notes []string, err erro
 				touching = n.fence(p, sweep) || touching
 			}
 			if touching {
-				p.refine()
+				p.within(workspaces, (*problem).refine)
 			}
 			return nil
 		})

@@ -35,18 +35,21 @@ func Fit(ctx context.Context, in fit.Input) (fit.Output, error) {
 			problems, places = append(problems, newProblem(s)), append(places, i)
 		}
 	}
+	var workspaces slicefit.Workspaces
 	err := parallel.For(ctx, len(problems), func(i int) error {
-		problems[i].search(!in.RawSVI)
+		problems[i].within(&workspaces, func(p *problem) { p.search(!in.RawSVI) })
 		return nil
 	})
 	var notes []string
 	if err == nil && !in.IgnoreCalendar {
-		notes, err = uncross(ctx, problems)
+		notes, err = uncross(ctx, problems, &workspaces)
 	}
 	if err == nil {
 		err = parallel.For(ctx, len(problems), func(i int) error {
-			problems[i].polish()
-			smiles[places[i]], fits[places[i]] = problems[i].report()
+			problems[i].within(&workspaces, func(p *problem) {
+				p.polish()
+				smiles[places[i]], fits[places[i]] = p.report()
+			})
 			return nil
 		})
 	}
@@ -56,6 +59,14 @@ func Fit(ctx context.Context, in fit.Input) (fit.Output, error) {
 	out, err := slicefit.Join(in, smiles, fits)
 	out.Notes = append(notes, noteTails(smiles)...)
 	return out, err
+}
+
+func (p *problem) within(workspaces *slicefit.Workspaces, stage func(*problem)) {
+	workspaces.Lend(func(w *slicefit.Workspace) {
+		p.Workspace = w
+		stage(p)
+		p.Workspace = nil
+	})
 }
 
 func (p *problem) stiffen(share float64) {
@@ -71,7 +82,7 @@ func (p *problem) search(tails bool) {
 		if !p.butterflyFree(s.x) {
 			s.x = p.flatten(s.x, 2)
 		}
-		cost := p.solver.Solve(search, s.x[:]).Cost
+		cost := p.Solver.Solve(search, s.x[:]).Cost
 		agreed := math.Abs(cost-best) <= sameMinimum*cost
 		if cost <= best {
 			p.x, best = s.x, cost
@@ -89,14 +100,14 @@ func (p *problem) search(tails bool) {
 
 func (p *problem) refine() {
 	p.stiffen(1)
-	p.solver.Solve(p.leastSquares(searchIterations, searchTolerance), p.x[:])
+	p.Solver.Solve(p.leastSquares(searchIterations, searchTolerance), p.x[:])
 }
 
 // polish fits all the quotes, and leaves a smile with no butterfly arbitrage. If the
 // neighbours have pushed it where none is near, it gives up on them. If even that
 // fails, it flattens the smile.
 func (p *problem) polish() {
-	p.points = slicefit.All(p.slice)
+	p.points = p.All(p.slice)
 	free := p.tighten()
 	if !free && len(p.fences) > 0 {
 		p.x, p.fences = p.alone, nil
@@ -115,7 +126,7 @@ func (p *problem) tighten() bool {
 	polish := p.leastSquares(polishIterations, polishTolerance)
 	for _, stiffness := range [...]float64{1, 4, 16, 64} {
 		p.stiffen(stiffness)
-		if p.converged = p.solver.Solve(polish, p.x[:]).Converged; p.butterflyFree(p.x) {
+		if p.converged = p.Solver.Solve(polish, p.x[:]).Converged; p.butterflyFree(p.x) {
 			return true
 		}
 		p.ratio = fineRatio
@@ -125,7 +136,7 @@ func (p *problem) tighten() bool {
 
 func (p *problem) report() (svi.Smile, fit.SliceFit) {
 	c, problem := p.curve(p.x[:]), p.leastSquares(0, 0)
-	covariance, s := p.solver.LastCovariance(problem, p.x[:]), p.smile(p.x)
+	covariance, s := p.Solver.LastCovariance(problem, p.x[:]), p.smile(p.x)
 	bound := func(j int) bool { return problem.AtBound(p.x[:], j) }
 	parameter := func(name string, value float64, atBound bool, gradient vector) fit.Parameter {
 		return slicefit.Parameter(name, value, atBound, covariance, p.inVariables(&gradient, 1))

@@ -10,6 +10,7 @@ import (
 
 	"github.com/skewline/skewline/calibrate/internal/fit"
 	"github.com/skewline/skewline/calibrate/internal/fittest"
+	"github.com/skewline/skewline/calibrate/internal/slicefit"
 	"github.com/skewline/skewline/internal/leastsq"
 	"github.com/skewline/skewline/models/black"
 	"github.com/skewline/skewline/models/svi"
@@ -35,9 +36,11 @@ func TestGradient(t *testing.T) {
 	} {
 		p := newProblem(fittest.Skewed(1, 0.2, 15))
 		arrange(p)
-		if gap := leastsq.GradientError(p.leastSquares(0, 0), []float64{0.04, 0.9, 0.8, 0.05, 0.2}); gap > 1e-5 {
-			t.Errorf("%s: off by %g", name, gap)
-		}
+		p.within(new(slicefit.Workspaces), func(p *problem) {
+			if gap := leastsq.GradientError(p.leastSquares(0, 0), []float64{0.04, 0.9, 0.8, 0.05, 0.2}); gap > 1e-5 {
+				t.Errorf("%s: off by %g", name, gap)
+			}
+		})
 	}
 }
 

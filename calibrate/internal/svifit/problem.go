@@ -67,10 +67,8 @@ type problem struct {
 	x, alone  vector // the fit, and the fit before any regard for other expiries
 	converged bool
 
-	solver    leastsq.Solver
-	residuals []float64
-	columns   [][]float64
-	pivot     vector // the curve's gradient at the anchor, at the point being evaluated
+	*slicefit.Workspace        // lent for one stage at a time
+	pivot               vector // the curve's gradient at the anchor, at the point being evaluated
 }
 
 func newProblem(s fit.Slice) *problem {
@@ -83,8 +81,6 @@ func newProblem(s fit.Slice) *problem {
 	flattest := flattestWing * p.totalVol
 	p.lower = vector{0, flattest, flattest, first - farthest*span, narrowest * p.totalVol}
 	p.upper = vector{math.Inf(1), steepestWing, steepestWing, last + farthest*span, widest * span}
-	room := slicefit.Columns(variables+1, slicefit.BatchSize)
-	p.residuals, p.columns = room[0], room[1:]
 	return p
 }
 
@@ -133,9 +129,9 @@ func (p *problem) evaluate(x []float64, sum *leastsq.Sum) {
 // addQuotes is the inner loop, so it spells out curve.variance and curve.gradient.
 func (p *problem) addQuotes(c *curve, batch slicefit.Points, sum *leastsq.Sum) {
 	n := len(batch.K)
-	vols, roots, residuals := batch.Vol[:n], batch.Root[:n], p.residuals[:n]
-	byLevel, byLeft, byRight := p.columns[level][:n], p.columns[left][:n], p.columns[right][:n]
-	byCentre, byWidth := p.columns[centre][:n], p.columns[width][:n]
+	vols, roots, residuals := batch.Vol[:n], batch.Root[:n], p.Residuals[:n]
+	byLevel, byLeft, byRight := p.Columns[level][:n], p.Columns[left][:n], p.Columns[right][:n]
+	byCentre, byWidth := p.Columns[centre][:n], p.Columns[width][:n]
 	b, tilt, perT := (c.left+c.right)/2, (c.right-c.left)/2, 1/p.slice.T
 	for i, k := range batch.K {
 		x := k - c.m
@@ -150,5 +146,5 @@ func (p *problem) addQuotes(c *curve, batch slicefit.Points, sum *leastsq.Sum) {
 		byCentre[i] = -bend*x - scale*(tilt+p.pivot[centre])
 		byWidth[i] = bend*c.sigma - scale*p.pivot[width]
 	}
-	sum.AddColumns(residuals, p.columns)
+	sum.AddColumns(residuals, p.Columns)
 }

@@ -54,7 +54,7 @@ func (p *problem) tryTails(search leastsq.Problem) {
 	}
 	x, before := p.x, p.squares(p.x)
 	p.low, p.high = min(strikes[0], -p.totalVol), max(strikes[len(strikes)-1], p.totalVol)
-	p.solver.Solve(search, x[:])
+	p.Solver.Solve(search, x[:])
 	if p.squares(x) > (1-tailGain)*(1-tailGain)*before {
 		p.low, p.high = 0, 0
 		return
