@@ -72,22 +72,36 @@ func (p *Parameters) Weakest(low, high *Strike) Strike {
 // Vol returns the Black vol and sets its gradient. Below LeastFactor the time
 // factor is continued by a hyperbola of the same slope, which stays positive.
 func (p *Parameters) Vol(s *Strike, by *Gradient) float64 {
+	var shape Shape
+	p.Shape(s, &shape)
+	return p.Finish(s, &shape, by)
+}
+
+// A Shape is the costly part of a vol. A loop over Shape and then one over Finish
+// beat one over Vol, since the processor can overlap their short iterations.
+type Shape struct{ reach, ratio, byZ, byRho float64 }
+
+// Shape is the first half of Vol.
+func (p *Parameters) Shape(s *Strike, shape *Shape) {
+	shape.reach = s.distance / p.Alpha
+	shape.ratio, shape.byZ, shape.byRho = zOverX(p.Nu*shape.reach, p.Rho)
+}
+
+// Finish is the second half of Vol.
+func (p *Parameters) Finish(s *Strike, shape *Shape, by *Gradient) float64 {
 	factor, bend := p.Factor(s, by), 1.0
 	if factor < LeastFactor {
 		ratio := LeastFactor / (2*LeastFactor - factor)
 		factor, bend = LeastFactor*ratio, ratio*ratio
 	}
-	reach := s.distance / p.Alpha
-	z := p.Nu * reach
-	ratio, byZ, byRho := zOverX(z, p.Rho)
 	flat := p.Alpha * s.lean
-	plain, timed := flat*ratio*bend, flat*factor
-	tilt := ratio - z*byZ
+	plain, timed := flat*shape.ratio*bend, flat*factor
+	tilt := shape.ratio - p.Nu*shape.reach*shape.byZ
 	by[0] = plain*by[0] + s.lean*factor*tilt
-	by[1] = plain*by[1] + timed*byRho
-	by[2] = plain*by[2] + timed*byZ*reach
+	by[1] = plain*by[1] + timed*shape.byRho
+	by[2] = plain*by[2] + timed*shape.byZ*shape.reach
 	by[3] = plain*by[3] + timed*tilt*s.byBeta
-	return timed * ratio
+	return timed * shape.ratio
 }
 
 // zOverX returns z / ln((√(1−2ρz+z²) + z − ρ) / (1−ρ)) and its derivatives.

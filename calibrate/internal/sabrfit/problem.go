@@ -99,18 +99,24 @@ func (p *problem) evaluate(x []float64, sum *leastsq.Sum) {
 }
 
 func (p *problem) addQuotes(model *hagan.Parameters, batch slicefit.Points, sum *leastsq.Sum) {
-	n, kept := len(batch.K), len(p.points.K) <= len(p.strikes)
+	var room [slicefit.BatchSize]hagan.Strike
+	var shapes [slicefit.BatchSize]hagan.Shape
+	n, strikes, kept := len(batch.K), room[:], len(p.points.K) <= len(p.strikes)
+	if kept {
+		strikes = p.strikes[:]
+	}
+	if !kept || p.beta != model.Beta {
+		for i, k := range batch.K {
+			strikes[i] = hagan.NewStrike(k, model.Beta)
+		}
+	}
+	for i := range n {
+		model.Shape(&strikes[i], &shapes[i])
+	}
 	byAlpha, byRho, byNu, byBeta := p.Columns[alpha][:n], p.Columns[rho][:n], p.Columns[nu][:n], p.Columns[beta][:n]
 	var by hagan.Gradient
 	for i, root := range batch.Root {
-		strike := &p.strikes[0]
-		if kept {
-			strike = &p.strikes[i]
-		}
-		if !kept || p.beta != model.Beta {
-			*strike = hagan.NewStrike(batch.K[i], model.Beta)
-		}
-		p.Residuals[i] = root * (model.Vol(strike, &by) - batch.Vol[i])
+		p.Residuals[i] = root * (model.Finish(&strikes[i], &shapes[i], &by) - batch.Vol[i])
 		byAlpha[i], byRho[i], byNu[i], byBeta[i] = root*by[alpha], root*by[rho], root*by[nu], root*by[beta]
 	}
 	sum.AddColumns(p.Residuals[:n], p.Columns)
