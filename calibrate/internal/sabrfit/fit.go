@@ -143,10 +143,13 @@ func (p *problem) searchDeep(ordinary vector, cost float64) vector {
 	best, least, search := ordinary, deepCost*cost, p.leastSquares(polishIterations, searchTolerance)
 	p.leastFactor = hagan.LeastFactor
 	deep := func(factor float64) vector {
-		wobble := math.Sqrt(24 * (1 - factor) / ((3*steep*steep - 2) * p.slice.T))
-		return vector{vol / factor, math.Copysign(steep, ordinary[rho]), wobble, ordinary[beta]}
+		// The time factor is nearly 1 + t·(cross·nu − fall·nu²).
+		x := vector{alpha: vol / factor, rho: math.Copysign(steep, ordinary[rho]), beta: ordinary[beta]}
+		cross, fall := x[rho]*x[beta]*x[alpha]/4, (3*steep*steep-2)/24
+		x[nu] = (cross + math.Sqrt(cross*cross+4*fall*(1-factor)/p.slice.T)) / (2 * fall)
+		return x
 	}
-	for _, x := range [...]vector{ordinary, deep(0.5), deep(0.25)} {
+	for _, x := range [...]vector{ordinary, deep(0.7), deep(0.5), deep(0.25)} {
 		if cost := p.Solver.Solve(search, x[:]).Cost; cost < least {
 			best, least = x, cost
 		}

@@ -73,9 +73,9 @@ func TestRecoversItsParameters(t *testing.T) {
 // negative. Whatever is quoted, the fit must stay where the expansion holds.
 func TestExtremeParameters(t *testing.T) {
 	for _, b := range []float64{0.3, 0.5, 0.7, 1} {
-		for _, r := range []float64{-0.95, 0.95} {
-			truth := sabr.Smile{Alpha: 0.2 * math.Pow(100, 1-b), Beta: b, Rho: r, Nu: 1.5, Forward: 100, T: 15}
-			s := fittest.Sample(15, -0.7, 0.7, 15, truth.TotalVariance)
+		for _, c := range []struct{ rho, reach float64 }{{-0.95, 0.7}, {0.95, 0.3}, {0.95, 0.7}, {0.95, 1.1}} {
+			truth := sabr.Smile{Alpha: 0.2 * math.Pow(100, 1-b), Beta: b, Rho: c.rho, Nu: 1.5, Forward: 100, T: 15}
+			s := fittest.Sample(15, -c.reach, c.reach, 15, truth.TotalVariance)
 			got, out := fitOne(t, s, fit.Input{Beta: &b})
 			holds := true // over all the quotes
 			for _, k := range s.K {
