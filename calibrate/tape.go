@@ -147,7 +147,7 @@ func (t *tape) acceptSlice(c *chain, forward float64, converged bool) surface.Ex
 	case !converged:
 		c.Status, c.Reason = NotConverged, "the solver stopped at its limit of steps"
 	case len(used) < o.Tape.FewTrades:
-		c.Status, c.Reason = Borrowed, fmt.Sprintf("%d of the trades in the window are in it, so it leans on the other expiries", len(used))
+		c.Status, c.Reason = Borrowed, fmt.Sprintf("with %d of the window's trades, it leans on the other expiries", len(used))
 		if o.Tape.Prior != nil {
 			c.Reason += " and the prior"
 		}
@@ -177,7 +177,10 @@ func (t *tape) describe(result *Result) {
 		t.notef("no trade in the %d days to %s can be used: the surface and its forwards are the prior's", t.options.Tape.WindowDays, date)
 	} else {
 		last := used[len(used)-1].Date
-		t.notef("the rows are read as trades: %d are used, from %s to %s", len(used), used[0].Date, last)
+		t.notef("the rows are read as trades, and the fit rests on %d from %s to %s", len(used), used[0].Date, last)
+		if len(used) < t.options.Tape.FewTrades && t.options.Tape.Prior == nil {
+			t.notef("so few trades cannot shape a smile, which is mostly assumed; give --prior or a longer --window")
+		}
 		if last != date {
 			t.notef("no trade of %s is used, so the vol level and the forwards are those of %s", date, last)
 		}

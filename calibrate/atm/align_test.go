@@ -131,3 +131,15 @@ func BenchmarkBook(b *testing.B) {
 		})
 	}
 }
+
+// A kinked curve is taken as real where the old marks show the same kink.
+func TestOldMarksShowHowFarTheMarketMoved(t *testing.T) {
+	rows := curve("A", []float64{0.3, 0.27, 0.3}, 0, 3, 0)
+	for _, i := range []int{0, 2} {
+		rows[i].CarriedVol, rows[i].CarriedFrom = 0.3, today-3
+	}
+	without := align(t, today, atm.AlignOptions{}, curve("A", []float64{0.3, 0.27, 0.3}, 0, 3, 0)).Marks[1].Vol
+	if with := align(t, today, atm.AlignOptions{}, rows).Marks[1].Vol; !(with < without-0.005) {
+		t.Errorf("the stale 27%% becomes %.4f when its neighbours have not moved, and %.4f when that is not known", with, without)
+	}
+}

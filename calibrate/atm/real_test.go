@@ -67,12 +67,12 @@ func TestAlignmentHalvesTheErrorOfRealStaleMarks(t *testing.T) {
 		{"the near half", func(i, n int, _ *rand.Rand) bool { return i < n/2 }},
 		{"all but the second", func(i, _ int, _ *rand.Rand) bool { return i != 1 }},
 	} {
-		for _, knowsOld := range []bool{false, true} {
+		for _, monthsApart := range []int{1, 3} {
 			random := rand.New(rand.NewPCG(1, 0))
 			var before, after, count float64
 			for _, day := range slices.Sorted(maps.Keys(curves)) {
 				now, old := curves[day], curves[day-7]
-				expiries := slices.DeleteFunc(slices.Sorted(maps.Keys(now)), func(e datasets.Date) bool { return old[e] == 0 })
+				expiries := slices.DeleteFunc(slices.Sorted(maps.Keys(now)), func(e datasets.Date) bool { return old[e] == 0 || int(e.Time().Month())%monthsApart != 0 })
 				if len(expiries) == 0 {
 					continue
 				}
@@ -81,19 +81,18 @@ func TestAlignmentHalvesTheErrorOfRealStaleMarks(t *testing.T) {
 					row := datasets.Mark{Expiry: expiry, Vol: now[expiry], Observed: day}
 					if c.stale(i, len(expiries), random) {
 						row.Vol, row.Observed = old[expiry], day-7
-					} else if knowsOld {
-						row.CarriedVol, row.CarriedFrom = old[expiry], day-7
 					}
 					rows = append(rows, row)
 				}
 				for _, m := range align(t, day, atm.AlignOptions{}, rows).Marks {
 					if m.Age > 0 {
-						before, after, count = before+math.Pow(m.Unaligned-now[m.Expiry], 2), after+math.Pow(m.Vol-now[m.Expiry], 2), count+1
+						was, is := m.Unaligned-now[m.Expiry], m.Vol-now[m.Expiry]
+						before, after, count = before+was*was, after+is*is, count+1
 					}
 				}
 			}
 			before, after = 100*math.Sqrt(before/count), 100*math.Sqrt(after/count)
-			t.Logf("%-18s stale, old marks known %-5v: %3.0f marks, RMS error %.2f points before and %.2f after", c.name, knowsOld, count, before, after)
+			t.Logf("%-18s stale, expiries %d months apart: %3.0f marks, RMS error %.2f points before and %.2f after", c.name, monthsApart, count, before, after)
 			if !(after <= before/2) {
 				t.Errorf("%s: the error is not halved", c.name)
 			}
