@@ -100,7 +100,7 @@ func addRuleFlags(command *cobra.Command) func() (atm.Rules, error) {
 	var order []string
 	var set atm.Rules
 	flags := command.Flags()
-	wordFlag(command, &name, "rules", "the rule set: jse-2019 (the default), jse-2008 or jse-a085")
+	wordFlag(command, &name, "rules", "the rule set: jse-2019, jse-2008 or jse-a085 (default: jse-2019)")
 	flags.StringSliceVar(&order, "order", nil, "rule: `sources` to try in turn, from screen, trades, poll, link and historical")
 	flags.Float64Var(&set.ExpiryContracts, "min-contracts", 0, "rule: least contracts in an expiry's trades together")
 	flags.Float64Var(&set.TradeContracts, "min-trade-contracts", 0, "rule: least contracts in one trade or order")

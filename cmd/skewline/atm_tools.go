@@ -53,7 +53,7 @@ PRICES has columns time and price, and underlying and date if it holds several.`
 		Args:    cobra.ExactArgs(1),
 	}
 	in := addInputFlags(command)
-	command.Flags().TextVar(&window.First, "first", datasets.Clock(0), "`time` of the first price (default 12:01)")
+	command.Flags().TextVar(&window.First, "first", datasets.Clock(0), "`time` of the first price (default: 12:01)")
 	command.Flags().IntVar(&window.Minutes, "minutes", 100, "how many prices are averaged")
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		if window.Minutes < 1 {
@@ -88,7 +88,7 @@ func newHistoricalVolCommand(a *app) *cobra.Command {
 	dateFlag(command, &options.Date, "date", "leave out later closes")
 	wordFlag(command, &options.Period, "period", "daily, weekly or monthly returns (default: as the closes are spaced)")
 	flags.IntVar(&options.Window, "window", 0, "how many `returns` (default: all)")
-	flags.Float64Var(&options.PeriodsPerYear, "periods-per-year", 0, "to annualise by (default 252, 52 or 12)")
+	flags.Float64Var(&options.PeriodsPerYear, "periods-per-year", 0, "to annualise by (default: 252, 52 or 12)")
 	flags.BoolVar(&options.Uncentred, "uncentred", false, "take the mean return as zero, and divide by n")
 	flags.BoolVar(&rolling, "rolling", false, "give the vol of every window, not only the last")
 	command.RunE = func(_ *cobra.Command, args []string) error {

@@ -33,7 +33,7 @@ Each file is one contributor's, unless it has a contributor column.`,
 	flags.Float64SliceVar(&forwards, "forward", nil, "the same as a list of `prices`, nearest expiry first")
 	flags.Lookup("forward").DefValue = ""
 	flags.StringVar(&underlying, "underlying", "", "`name` of one in files of several")
-	levelsFlag(command, &options.Moneyness, "moneyness", "`levels` of the result (default 70%:130%:5%)", true)
+	levelsFlag(command, &options.Moneyness, "moneyness", "`levels` of the result (default: 70%:130%:5%)", true)
 	rateFlag(command, &options.Tolerance, "tolerance", "distance from the median, of a skew or an ATM vol, that is out of line")
 	flags.BoolVar(&options.ExcludeOutOfLine, "exclude-out-of-line", false, "leave those who are out of line out of the mean")
 	flags.StringVar(&out, "out", "", "`folder` for the table as CSV, XLSX and Parquet, and the report")
@@ -120,23 +120,23 @@ func newSkewRelateCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "relate INDEX-RUN|TABLE",
 		Short: "Give single stocks a skew from the index's shape and the two ATM vols",
-		Example: `  skewline skew relate august --underlying XYZ --atm 32%
+		Example: `  skewline skew relate august --underlying XYZ --atm-vol 32%
   skewline skew relate tables --marks marks --out stock-skews`,
 		Args: cobra.ExactArgs(1),
 	}
 	f, flags := relateFlags{in: addInputFlags(command)}, command.Flags()
-	volsFlag(command, &f.atms, "atm", "the stock's ATM `vols`: one, or one for each of the index's expiries")
+	volsFlag(command, &f.atms, "atm-vol", "the stock's ATM `vols`: one, or one for each of the index's expiries")
 	flags.StringVar(&f.underlying, "underlying", "", "the stock's `name`")
-	flags.StringVar(&f.marks, "marks", "", "`file` or folder of a whole book's marks, in place of --atm")
+	flags.StringVar(&f.marks, "marks", "", "`file` or folder of a whole book's marks, in place of --atm-vol")
 	flags.StringVar(&f.index, "index", "", "the index's `name`, in a table or marks of several")
-	volsFlag(command, &f.indexATMs, "index-atm", "the index's ATM `vols`, for a floating table")
+	volsFlag(command, &f.indexATMs, "index-atm-vol", "the index's ATM `vols`, for a floating table")
 	flags.Float64SliceVar(&f.forwards, "forward", nil, "the index's futures `prices`, for a table by strike")
 	flags.Lookup("forward").DefValue = ""
 	dateFlag(command, &f.date, "date", "the day of the skews (default: that of the marks, or of the index's skew)")
 	wordFlag(command, &relation, "relation", "proportional (the same skew in percent of the ATM vol), parallel (in points) or standardised (in standard deviations)")
 	flags.StringVar(&out, "out", "", "`folder` for the table as CSV and XLSX")
-	command.MarkFlagsOneRequired("atm", "marks")
-	command.MarkFlagsMutuallyExclusive("atm", "marks")
+	command.MarkFlagsOneRequired("atm-vol", "marks")
+	command.MarkFlagsMutuallyExclusive("atm-vol", "marks")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		index, err := f.readIndex(a, args[0])
 		if err != nil {
@@ -146,7 +146,7 @@ func newSkewRelateCommand(a *app) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := setFromFlags(index, f.forwards, "index-atm", f.indexATMs); err != nil {
+		if err := setFromFlags(index, f.forwards, "index-atm-vol", f.indexATMs); err != nil {
 			return err
 		}
 		related, err := skew.Relate(index, stocks, f.date, relation)
@@ -171,7 +171,7 @@ func (f *relateFlags) readIndex(a *app, path string) (datasets.Skew, error) {
 			return table, err
 		}
 		if len(f.indexATMs) > 0 && !table.Floating {
-			return table, usagef("--index-atm is for a floating table, and this one has whole vols")
+			return table, usagef("--index-atm-vol is for a floating table, and this one has whole vols")
 		}
 		return smilesOf(table, f.index)
 	}
@@ -194,7 +194,7 @@ func (f *relateFlags) readIndex(a *app, path string) (datasets.Skew, error) {
 // readStocks returns the stocks' marks, and gives the index its own from among them.
 func (f *relateFlags) readStocks(a *app, index *datasets.Skew) (stocks []datasets.Mark, err error) {
 	if f.marks == "" {
-		atms, err := perExpiry("atm", f.atms, len(index.Smiles))
+		atms, err := perExpiry("atm-vol", f.atms, len(index.Smiles))
 		for i, atm := range atms {
 			stocks = append(stocks, datasets.Mark{Underlying: f.underlying, Expiry: index.Smiles[i].Expiry, Vol: atm})
 		}

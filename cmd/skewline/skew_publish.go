@@ -35,9 +35,9 @@ func addPublishFlags(command *cobra.Command) *publishFlags {
 	flags.StringVar(&f.underlying, "underlying", "", "`name` of one in a table of several")
 	flags.Float64SliceVar(&f.forwards, "forward", nil, "a table's futures `prices`, nearest expiry first")
 	flags.Lookup("forward").DefValue = ""
-	volsFlag(command, &f.atms, "atm", "a floating table's ATM `vols`, nearest expiry first")
-	flags.StringVar(&f.marks, "marks", "", "`file` or folder of marks, in place of --forward and --atm")
-	levelsFlag(command, &f.options.Moneyness, "moneyness", "`levels` of the floating table (default 70%:130%:5%)", true)
+	volsFlag(command, &f.atms, "atm-vol", "a floating table's ATM `vols`, nearest expiry first")
+	flags.StringVar(&f.marks, "marks", "", "`file` or folder of marks, in place of --forward and --atm-vol")
+	levelsFlag(command, &f.options.Moneyness, "moneyness", "`levels` of the floating table (default: 70%:130%:5%)", true)
 	levelsFlag(command, &f.options.Strikes, "strikes", "`levels` of the table by strike, as a list or FIRST:LAST:STEP (default: round strikes)", false)
 	wordFlag(command, &f.shown, "table", "the table to print: floating, by-strike, by-delta, change or std-error")
 	flags.StringVar(&f.out, "out", "", "`folder` for the tables as CSV, XLSX and Parquet, and the report")
@@ -140,7 +140,7 @@ func (f *publishFlags) open(a *app, path string) (*surface.Surface, error) {
 		return f.openTable(a, path)
 	}
 	if len(f.forwards)+len(f.atms) > 0 || f.marks != "" {
-		return nil, usagef("--forward, --atm and --marks complete a table; a run has its own, which `skewline skew move` changes")
+		return nil, usagef("--forward, --atm-vol and --marks complete a table; a run has its own, which `skewline skew move` changes")
 	}
 	run, err := a.openRun(path)
 	if err != nil {
@@ -163,7 +163,7 @@ func (f *publishFlags) openTable(a *app, path string) (*surface.Surface, error) 
 		return nil, err
 	}
 	if len(f.atms) > 0 && !table.Floating {
-		return nil, usagef("--atm is for a floating table, and this one has whole vols")
+		return nil, usagef("--atm-vol is for a floating table, and this one has whole vols")
 	}
 	marks, err := readIfGiven(a, f.in, readMarks, f.marks)
 	if err != nil {
@@ -173,7 +173,7 @@ func (f *publishFlags) openTable(a *app, path string) (*surface.Surface, error) 
 	if table, err = skew.Complete(table, marks); err != nil {
 		return nil, err
 	}
-	if err := setFromFlags(table, f.forwards, "atm", f.atms); err != nil {
+	if err := setFromFlags(table, f.forwards, "atm-vol", f.atms); err != nil {
 		return nil, err
 	}
 	return skew.Surface(table, f.date)
