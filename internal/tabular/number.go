@@ -1,9 +1,11 @@
 package tabular
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -220,9 +222,6 @@ func (t *Table) settleDecimalMarks(setting string, separator byte) error {
 	}
 	t.comma = setting == "comma" || setting == "" && file.comma && !file.point
 	for n, c := range t.columns {
-		if separator == 0 {
-			c.doubtful = nil // a typed format's own numbers
-		}
 		comma := t.comma
 		if setting == "" && c.marks.decides() {
 			comma = c.marks.comma
@@ -230,6 +229,9 @@ func (t *Table) settleDecimalMarks(setting string, separator byte) error {
 			if err := t.refuseDoubt(c, readings[n], separator); err != nil {
 				return err
 			}
+		}
+		if separator == 0 && setting == "" && comma && c.mayBeTyped() {
+			return t.doubt(c, int(c.doubtful[0]), "")
 		}
 		t.storeWaiting(c, readings[n], comma)
 	}
@@ -260,19 +262,29 @@ func (c *Column) readWaiting() []reading {
 // nothing in the file shows. Commas between cells show it to be a point, and a
 // lone point is taken for one unless semicolons suggest otherwise.
 func (t *Table) refuseDoubt(c *Column, readings []reading, separator byte) error {
-	refuse := func(i int, text string) error {
-		return t.Errorf(i, "%s in %s could have a decimal mark or a thousands mark; say which decimal mark the file uses with "+
-			"--decimal point or --decimal comma", quote(text), c.label)
-	}
 	if separator == ';' && len(c.doubtful) > 0 && !c.marks.point {
-		return refuse(int(c.doubtful[0]), fmt.Sprintf("%.3f", c.numbers[c.doubtful[0]]))
+		return t.doubt(c, int(c.doubtful[0]), "")
 	}
 	for n, cell := range c.waiting {
 		if readings[n].doubtful() && separator != ',' && (separator == ';' || strings.Contains(cell.text, ",")) {
-			return refuse(cell.index, cell.text)
+			return t.doubt(c, cell.index, cell.text)
 		}
 	}
 	return nil
+}
+
+// doubt returns the error for a cell with the given text, or for a plain one.
+func (t *Table) doubt(c *Column, i int, text string) error {
+	return t.Errorf(i, "%s in %s could have a decimal mark or a thousands mark; say which decimal mark the file uses with "+
+		"--decimal point or --decimal comma", quote(cmp.Or(text, fmt.Sprintf("%.3f", c.numbers[i]))), c.label)
+}
+
+// mayBeTyped reports whether a workbook's cells such as 1.234 could be true
+// numbers, although the text around them has decimal commas. One that ends in
+// a zero shows them to be text.
+func (c *Column) mayBeTyped() bool {
+	endsInZero := func(i int32) bool { return math.Mod(math.Round(c.numbers[i]*1000), 10) == 0 }
+	return len(c.doubtful) > 0 && !c.marks.point && !slices.ContainsFunc(c.doubtful, endsInZero)
 }
 
 func (t *Table) storeWaiting(c *Column, readings []reading, comma bool) {

@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/skewline/skewline/internal/civil"
@@ -48,6 +49,10 @@ func (t *Table) settleDates(setting string, serialDays int) error {
 		if readings[c] == nil {
 			continue
 		}
+		if setting == "" && halfConverted(readings[c], evidence[c]) {
+			return fmt.Errorf("%s: in %s a spreadsheet seems to have swapped day and month where it could, and left the other dates as text; "+
+				"import the original again, or give --date-order if the dates are right", t.Name, c.label)
+		}
 		order := cmp.Or(setting, c.settled.order)
 		if against := max(evidence[c].dayFirst, evidence[c].monthFirst); setting == "" && order != "" && against != 0 &&
 			readings[c][against].in(order) == 0 {
@@ -66,6 +71,19 @@ func (t *Table) settleDates(setting string, serialDays int) error {
 		t.storeDates(c, readings[c], order, serialDays)
 	}
 	return nil
+}
+
+// halfConverted recognises dates that a spreadsheet read in the wrong order:
+// those whose day could be a month became serials, and no others did.
+func halfConverted(readings []dateReading, evidence orderEvidence) bool {
+	swapped := false
+	for _, date := range readings {
+		if date.serial && date.Date.Time().Day() > 12 {
+			return false
+		}
+		swapped = swapped || date.serial
+	}
+	return swapped && evidence.doubtful == 0 && evidence.dayFirst+evidence.monthFirst != 0
 }
 
 // readDates parses each distinct cell, and blanks those that mean "none".

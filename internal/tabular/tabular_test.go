@@ -153,6 +153,8 @@ func TestSettingsSettleDoubt(t *testing.T) {
 		{"expiry;strike\n2011-03-04;1,200", Options{Decimal: "point"}, "--decimal", " 2011-03-04 1200 0"},
 		{"expiry,vol\n2011-03-04,3.5", Options{VolUnit: "decimal"}, "--vol-unit", " 2011-03-04 0 3.5"},
 		{"end,vol\n2011-03-04,0.5", Options{Map: map[string]string{"expiry": "END", "vol": "none"}}, "--map expiry=", " 2011-03-04 0 0"},
+		{"expiry\n14/03/2011\n40580", Options{DateOrder: "dmy"}, "swapped day and month", " 2011-03-14 0 0"},
+		{`[{"expiry":20110304,"strike":"1.234","vol":"20,5"}]`, Options{Decimal: "comma"}, "--decimal", " 2011-03-04 1234 0.205"},
 		{workbook(false, "A", "B"), Options{Sheet: "b"}, "--sheet", plainRows[0]},
 		{zipped("a.csv", "x", "b.csv", plain), Options{Sheet: "b.csv"}, "--sheet", plainRows[0]},
 	} {
