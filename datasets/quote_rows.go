@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/skewline/skewline/internal/pages"
 	"github.com/skewline/skewline/internal/parallel"
 	"github.com/skewline/skewline/internal/tabular"
 )
@@ -114,7 +115,7 @@ func reserve(n int) func() []Quote {
 	var wanted atomic.Bool
 	made := make(chan []Quote, 1)
 	go func() {
-		room := make([]Quote, n)
+		room := pages.Make[Quote](n)
 		for i := 0; i < n && !wanted.Load(); i += quotesPerPage {
 			room[i].Row = 0
 		}

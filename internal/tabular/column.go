@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/skewline/skewline/internal/civil"
+	"github.com/skewline/skewline/internal/pages"
 )
 
 // Column is one field's values. A nil Column has none.
@@ -53,9 +54,9 @@ func newColumn(field Field, position int, header string, size int) *Column {
 		c.label = fmt.Sprintf("column %d", position)
 	}
 	if field.Kind >= Number {
-		c.numbers = make([]float64, 0, size)
+		c.numbers = pages.Make[float64](size)[:0]
 	} else {
-		c.codes, c.distinct, c.index = make([]int32, 0, size), []string{""}, map[string]int32{"": 0}
+		c.codes, c.distinct, c.index = pages.Make[int32](size)[:0], []string{""}, map[string]int32{"": 0}
 	}
 	return c
 }

@@ -12,6 +12,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/skewline/skewline/internal/pages"
 )
 
 // The limits are far above real files. They make a corrupt or hostile file
@@ -52,7 +54,11 @@ func Load(path string) ([]byte, error) {
 	case info.Size() > maxFileBytes:
 		return nil, fmt.Errorf("%s %w", path, errTooLarge)
 	case info.Mode().IsRegular():
-		return os.ReadFile(path)
+		data := pages.Make[byte](int(info.Size()))
+		if _, err := io.ReadFull(file, data); err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		return data, nil
 	}
 	return LoadFrom(file, path)
 }
