@@ -152,6 +152,9 @@ func (f *quoteFile) checkColumns() error {
 	case !wide && !vols && !coded && !f.has("type"):
 		return fmt.Errorf("%w. If the bids and asks are vols, give --map bid_vol=COLUMN,ask_vol=COLUMN",
 			f.sheet.Lacks("the type (call or put)", "type"))
+	case !coded && !f.has("expiry t tenor days") && f.sheet.Headerless():
+		return fmt.Errorf("%s does not say when its options expire; give --fill t=YEARS or --fill expiry=YYYY-MM-DD, "+
+			"or a column's position with --map", f.sheet.Name)
 	case !coded && !f.has("expiry t tenor days"):
 		return fmt.Errorf("%w. If all rows share one, give --fill expiry=YYYY-MM-DD or --fill t=YEARS",
 			f.sheet.Lacks("the expiry or the years to it", "expiry"))
