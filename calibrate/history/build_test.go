@@ -62,11 +62,11 @@ func build(t testing.TB, input, dir string, options Options) Outcome {
 	return outcome
 }
 
-func seriesIn(t testing.TB, dir, underlying string) Series {
+func seriesIn(t testing.TB, dir string) Series {
 	t.Helper()
 	dataset, err := Open(dir)
 	must(t, err)
-	series, err := dataset.Series(underlying)
+	series, err := dataset.Series("")
 	must(t, err)
 	return series
 }
@@ -138,7 +138,7 @@ func TestRerunDoesOnlyWhatChanged(t *testing.T) {
 	wantCounts(t, build(t, oneFile(days), dir, quadratic), 1, 5, 0, 0)
 	wantCounts(t, build(t, oneFile(days), dir, Options{Fit: quadratic.Fit, Force: true, From: days[4].Date}), 2, 0, 0, 0)
 	wantCounts(t, build(t, oneFile(days[:2]), dir, Options{Fit: calibrate.Options{Model: calibrate.DFW0}}), 2, 0, 0, 0)
-	if got := seriesIn(t, dir, "").Days; len(got) != 6 || got[1].Model != "dfw0" || got[2].Model != "dvf" {
+	if got := seriesIn(t, dir).Days; len(got) != 6 || got[1].Model != "dfw0" || got[2].Model != "dvf" {
 		t.Errorf("the days are %+v", got)
 	}
 }
@@ -160,7 +160,7 @@ func TestBadDaysAreRecordedAndPassedOver(t *testing.T) {
 	if got := fmt.Sprint(outcome.Problems); !strings.Contains(got, "expired") || !strings.Contains(got, "no date") || len(outcome.Ignored) != 1 {
 		t.Errorf("got %+v", outcome)
 	}
-	if series := seriesIn(t, dir, ""); len(series.Days) != 2 || len(series.PassedOver) != 2 {
+	if series := seriesIn(t, dir); len(series.Days) != 2 || len(series.PassedOver) != 2 {
 		t.Errorf("the dataset holds %+v", series)
 	}
 	for name := range contents(t, dir) {
@@ -204,7 +204,7 @@ func TestWeekendDownloadIsFridaysClose(t *testing.T) {
 	} {
 		dir := t.TempDir()
 		build(t, folderOf(t, files), dir, Options{Fit: calibrate.Options{Model: calibrate.DVF, Market: &us}})
-		if days := seriesIn(t, dir, "").Days; len(days) != 1 || days[0].Date != friday[0].Date || days[0].Used != 36 {
+		if days := seriesIn(t, dir).Days; len(days) != 1 || days[0].Date != friday[0].Date || days[0].Used != 36 {
 			t.Errorf("from %d files: %+v", len(files), days)
 		}
 	}
@@ -219,7 +219,7 @@ func TestTapeIsFittedOverItsWindow(t *testing.T) {
 	must(t, err)
 	want, err := calibrate.Surface(t.Context(), trades, fit)
 	must(t, err)
-	got, err := seriesIn(t, dir, "").Surface(fit.Date)
+	got, err := seriesIn(t, dir).Surface(fit.Date)
 	if must(t, err); !reflect.DeepEqual(got.Spec(), want.Surface.Spec()) {
 		t.Error("the day differs from a calibration of the whole tape at that date")
 	}

@@ -232,20 +232,22 @@ func score(s *surface.Surface, same, next []target) (Errors, error) {
 	}
 	var today, strike, delta, floating, atmVol, atmT float64
 	for _, q := range same {
-		today += math.Pow(vol(q.t, q.moneyness)-q.vol, 2)
+		today += square(vol(q.t, q.moneyness) - q.vol)
 	}
 	for _, q := range next {
 		if q.t != atmT {
 			atmVol, atmT = vol(q.t, 1), q.t
 		}
 		miss := vol(q.t, q.moneyness) - q.vol
-		strike += math.Pow(vol(q.t, q.sameStrike)-q.vol, 2)
-		delta += miss * miss
-		floating += math.Pow(miss-atmVol+q.atmVol, 2)
+		strike += square(vol(q.t, q.sameStrike) - q.vol)
+		delta += square(miss)
+		floating += square(miss - atmVol + q.atmVol)
 	}
 	n := float64(len(next)) // with none, 0/0 gives NaN
 	return Errors{math.Sqrt(today / float64(len(same))), math.Sqrt(strike / n), math.Sqrt(delta / n), math.Sqrt(floating / n)}, failure
 }
+
+func square(x float64) float64 { return x * x }
 
 // mean is that of the values added which are not NaN.
 type mean struct{ sum, n float64 }

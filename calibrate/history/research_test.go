@@ -35,7 +35,7 @@ func seriesOf(t *testing.T, forwards []float64, vol func(day int, strike float64
 	}
 	dir := t.TempDir()
 	build(t, folderOf(t, map[string]string{"quotes.csv": file}), dir, quadratic)
-	return seriesIn(t, dir, "")
+	return seriesIn(t, dir)
 }
 
 // The daily changes are sums of three orthogonal shapes whose sizes follow

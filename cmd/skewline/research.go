@@ -38,8 +38,7 @@ type research struct {
 	command    *cobra.Command
 	underlying string
 	from, to   datasets.Date
-	out        string
-	noReport   bool
+	out        resultFolder
 
 	pca           history.PCAOptions
 	compare       history.CompareOptions
@@ -55,11 +54,6 @@ func newResearch(a *app, use, short, example string) *research {
 	return r
 }
 
-func (r *research) addOutFlags() {
-	r.command.Flags().StringVar(&r.out, "out", "", "`folder` for report.html and the tables as Parquet")
-	r.command.Flags().BoolVar(&r.noReport, "no-report", false, "leave out report.html")
-}
-
 func (r *research) addPCAFlags() {
 	flags := r.command.Flags()
 	flags.Float64Var(&r.days, "days", 91, "constant time to expiry of the smile, in days")
@@ -69,17 +63,15 @@ func (r *research) addPCAFlags() {
 
 func (r *research) addModelsFlags() {
 	flags := r.command.Flags()
-	flags.StringSliceVar(&r.models, "models", nil, "the models to compare (default dfw0,dvf,sabr,svi,essvi,convex)")
+	flags.StringSliceVar(&r.models, "models", nil, "the models to compare (default: dfw0,dvf,sabr,svi,essvi,convex)")
 	flags.Float64Var(&r.minDays, "min-days", 7, "score only expiries at least this many days away")
 	flags.Float64Var(&r.compare.Reach, "reach", 3, "score only strikes within this many standard deviations of the money")
 }
 
 // open checks the flags and returns the days that they choose.
 func (r *research) open(dir string) (history.Series, error) {
-	for name, value := range map[string]float64{"days": r.days, "min-days": r.minDays, "reach": r.compare.Reach} {
-		if r.command.Flags().Changed(name) && value == 0 {
-			return history.Series{}, usagef("--%s must be above zero", name)
-		}
+	if err := flagsAboveZero(r.command, "days min-days reach"); err != nil {
+		return history.Series{}, err
 	}
 	r.pca.T, r.compare.MinT = r.days/365, r.minDays/365
 	for _, text := range r.moneyness {
@@ -95,63 +87,50 @@ func (r *research) open(dir string) (history.Series, error) {
 	if err := errors.Join(r.pca.Validate(), r.compare.Validate()); err != nil {
 		return history.Series{}, usageError{err}
 	}
-	if r.out != "" {
-		if err := output.Replaceable(r.out); err != nil {
+	if r.out.dir != "" {
+		if err := output.Replaceable(r.out.dir); err != nil {
 			return history.Series{}, err
 		}
 	}
-	dataset, err := history.Open(dir)
-	if err != nil {
-		return history.Series{}, err
-	}
-	series, err := dataset.Series(r.underlying)
-	r.noteSynthetic(series.Synthetic())
+	series, err := openSeries(dir, r.underlying)
 	return series.Between(r.from, r.to), err
 }
 
 func (r *research) compareModels(series history.Series) (*history.Comparison, error) {
 	report, stop := r.progress()
+	defer stop()
 	r.compare.Progress = report
-	comparison, err := series.Compare(r.command.Context(), r.compare)
-	if stop(); err == nil {
-		r.note(comparison.Notes...)
-	}
-	return comparison, err
+	return series.Compare(r.command.Context(), r.compare)
 }
 
-// save writes the study's tables and report, if --out asks for them.
-func (r *research) save(study reports.HistoryStudy) (err error) {
-	if r.out == "" {
-		return nil
-	}
-	if study.Overview, err = study.Series.Overview(r.command.Context()); err != nil {
-		return err
+// finish writes the study's tables and report, if --out asks for them, and prints it.
+func (r *research) finish(study reports.HistoryStudy, printed view) (err error) {
+	if r.out.dir != "" {
+		if study.Overview, err = study.Series.Overview(r.command.Context()); err != nil {
+			return err
+		}
 	}
 	settings := map[string]any{"fit": study.Settings}
-	files := map[string]func(io.Writer) error{}
-	var metadata map[string]string
+	saved := results{
+		Tables: map[string]parquetTable{}, Report: func(w io.Writer) error { return reports.History(w, study) },
+		Settings: settings, Sources: study.Inputs, Notes: slices.Clone(study.Notes), Synthetic: study.Synthetic(),
+	}
 	if pca := study.PCA; pca != nil {
-		settings["pca"] = pca.Settings
-		files["components.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, pca.Components, metadata) }
-		files["loadings.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, pca.Loadings, metadata) }
-		files["scores.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, pca.Scores, metadata) }
+		settings["pca"], saved.Notes = pca.Settings, append(saved.Notes, pca.Notes...)
+		saved.Tables["components.parquet"] = parquetOf(pca.Components)
+		saved.Tables["loadings.parquet"] = parquetOf(pca.Loadings)
+		saved.Tables["scores.parquet"] = parquetOf(pca.Scores)
 	}
 	if c := study.Models; c != nil {
-		settings["models"] = c.Settings
-		files["models.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, c.Models, metadata) }
-		files["stability.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, c.Stability, metadata) }
-		files["errors.parquet"] = func(w io.Writer) error { return datasets.WriteParquet(w, c.Daily, metadata) }
+		settings["models"], saved.Notes = c.Settings, append(saved.Notes, c.Notes...)
+		saved.Tables["models.parquet"] = parquetOf(c.Models)
+		saved.Tables["stability.parquet"] = parquetOf(c.Stability)
+		saved.Tables["errors.parquet"] = parquetOf(c.Daily)
 	}
-	if !r.noReport {
-		files["report.html"] = func(w io.Writer) error { return reports.History(w, study) }
+	if r.out.dir != "" && !r.out.noReport {
+		saved.Notes = append(saved.Notes, "the report is "+filepath.Join(r.out.dir, "report.html"))
 	}
-	if metadata, err = output.Provenance(settings, study.Inputs, study.Synthetic()); err != nil {
-		return err
-	}
-	if err = output.Files(r.command.Context(), r.out, files); err == nil && !r.noReport {
-		r.notef("the report is %s", filepath.Join(r.out, "report.html"))
-	}
-	return err
+	return r.deliver(r.command.Context(), r.out, saved, printed)
 }
 
 func newDaysCommand(a *app) *cobra.Command {
@@ -162,6 +141,7 @@ func newDaysCommand(a *app) *cobra.Command {
 		if err != nil {
 			return err
 		}
+		a.noteSynthetic(series.Synthetic())
 		days := slices.Concat(series.Days, series.PassedOver)
 		slices.SortFunc(days, func(a, b history.Day) int { return a.Date.DaysSince(b.Date) })
 		columns := []string{"date", "status", "model", "spot", "atm_vol", "skew", "savi", "used", "rmse", "inside", "breaches", "reason"}
@@ -174,7 +154,7 @@ func newPCACommand(a *app) *cobra.Command {
 	r := newResearch(a, "pca DATASET", "Find the level, slope and curvature of the skew's daily changes",
 		"  skewline research pca spx\n  skewline research pca spx --days 30 --floating --out pca")
 	r.addPCAFlags()
-	r.addOutFlags()
+	r.out.flags(r.command)
 	r.command.RunE = func(command *cobra.Command, args []string) (err error) {
 		var study reports.HistoryStudy
 		if study.Series, err = r.open(args[0]); err != nil {
@@ -183,11 +163,7 @@ func newPCACommand(a *app) *cobra.Command {
 		if study.PCA, err = study.Series.PCA(command.Context(), r.pca); err != nil {
 			return err
 		}
-		a.note(study.PCA.Notes...)
-		if err := r.save(study); err != nil {
-			return err
-		}
-		return a.print(view{JSON: study.PCA, Head: study.PCA, Rows: study.PCA.Components, More: []part{{"Loadings", study.PCA.Loadings}}})
+		return r.finish(study, view{JSON: study.PCA, Head: study.PCA, Rows: study.PCA.Components, More: []part{{"Loadings", study.PCA.Loadings}}})
 	}
 	return r.command
 }
@@ -196,7 +172,7 @@ func newModelsCommand(a *app) *cobra.Command {
 	r := newResearch(a, "models DATASET", "Compare models: error today, error tomorrow, and stability of parameters",
 		"  skewline research models spx\n  skewline research models spx --models svi,essvi --out models")
 	r.addModelsFlags()
-	r.addOutFlags()
+	r.out.flags(r.command)
 	r.command.RunE = func(_ *cobra.Command, args []string) (err error) {
 		var study reports.HistoryStudy
 		if study.Series, err = r.open(args[0]); err != nil {
@@ -205,10 +181,7 @@ func newModelsCommand(a *app) *cobra.Command {
 		if study.Models, err = r.compareModels(study.Series); err != nil {
 			return err
 		}
-		if err := r.save(study); err != nil {
-			return err
-		}
-		return a.print(view{JSON: study.Models, Rows: study.Models.Models, More: []part{{"Stability of the parameters", study.Models.Stability}}})
+		return r.finish(study, view{JSON: study.Models, Rows: study.Models.Models, More: []part{{"Stability of the parameters", study.Models.Stability}}})
 	}
 	return r.command
 }
@@ -218,7 +191,7 @@ func newResearchReportCommand(a *app) *cobra.Command {
 		"  skewline research report spx --out study")
 	r.addPCAFlags()
 	r.addModelsFlags()
-	r.addOutFlags()
+	r.out.flags(r.command)
 	require(r.command, "out")
 	r.command.RunE = func(command *cobra.Command, args []string) (err error) {
 		var study reports.HistoryStudy
@@ -234,10 +207,6 @@ func newResearchReportCommand(a *app) *cobra.Command {
 		if study.Margins, err = backtest.Portfolios(command.Context(), study.Series, backtest.PortfolioOptions{}); err != nil {
 			study.Notes = append(study.Notes, "there is no margin backtest: "+err.Error())
 		}
-		a.note(study.Notes...)
-		if err := r.save(study); err != nil {
-			return err
-		}
 		printed := view{Rows: study.Models.Models, JSON: struct {
 			PCA    *history.PCA        `json:"pca"`
 			Models *history.Comparison `json:"models"`
@@ -245,7 +214,7 @@ func newResearchReportCommand(a *app) *cobra.Command {
 		if study.PCA != nil {
 			printed.More = []part{{"Principal components", study.PCA.Components}}
 		}
-		return a.print(printed)
+		return r.finish(study, printed)
 	}
 	return r.command
 }

@@ -66,7 +66,8 @@ type Day struct {
 	quotes   datasets.Quotes
 }
 
-// Gather joins a day's pieces, given in any order. There must be at least one.
+// Gather joins a day's pieces, given in any order. There must be at least one,
+// and their rows become the day's to change.
 func Gather(pieces []Piece, settings Settings) (Day, error) {
 	slices.SortFunc(pieces, func(a, b Piece) int { return cmp.Or(cmp.Compare(a.Input, b.Input), a.Sequence-b.Sequence) })
 	day := Day{Key: pieces[0].Key, settings: settings}
@@ -78,7 +79,11 @@ func Gather(pieces []Piece, settings Settings) (Day, error) {
 		}
 		day.Own += p.Own
 		all := &day.quotes
-		all.Rows, all.Skipped = append(all.Rows, p.Quotes.Rows...), append(all.Skipped, p.Quotes.Skipped...)
+		if all.Skipped = append(all.Skipped, p.Quotes.Skipped...); i == 0 {
+			all.Rows = p.Quotes.Rows
+		} else {
+			all.Rows = append(all.Rows, p.Quotes.Rows...)
+		}
 		all.Sources, all.Notes = union(all.Sources, p.Quotes.Sources), union(all.Notes, p.Quotes.Notes)
 		all.Market, all.Synthetic = cmp.Or(all.Market, p.Quotes.Market), all.Synthetic || p.Quotes.Synthetic
 	}

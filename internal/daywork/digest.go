@@ -30,7 +30,8 @@ func (d *digest) add(p Piece) {
 		d.rows = sha256.New()
 	}
 	var encoded []byte
-	for _, q := range p.Quotes.Rows {
+	var q datasets.Quote // outside the loop, since reflection puts it on the heap
+	for _, q = range p.Quotes.Rows {
 		q.Row = 0
 		encoded = appendFields(encoded[:0], reflect.ValueOf(&q).Elem())
 		d.rows.Write(encoded)

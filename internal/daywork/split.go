@@ -78,7 +78,8 @@ func (s *splitter) cut(batch datasets.Quotes) ([]*Piece, error) {
 		}
 	}
 	skipped, keys := batch.Skipped, map[stamp]hive.Key{}
-	for _, q := range batch.Rows {
+	members := map[*Piece][]int{}
+	for i, q := range batch.Rows {
 		for ; len(skipped) > 0 && skipped[0].Row <= q.Row; skipped = skipped[1:] {
 			s.strays = append(s.strays, skipped[0])
 		}
@@ -97,15 +98,30 @@ func (s *splitter) cut(batch datasets.Quotes) ([]*Piece, error) {
 		piece(key).Own++
 		for range s.settings.window() {
 			p := piece(key)
-			p.Quotes.Rows, key.Date = append(p.Quotes.Rows, q), key.Date.AddDays(1)
+			members[p], key.Date = append(members[p], i), key.Date.AddDays(1)
 		}
 	}
 	s.strays = append(s.strays, skipped...)
 	placeStrays()
 	s.sequence++
+	for p, indices := range members {
+		p.Quotes.Rows = pick(batch.Rows, indices)
+	}
 	wanted := s.settings.Fit.Underlying
 	maps.DeleteFunc(pieces, func(key hive.Key, _ *Piece) bool { return wanted != "" && !strings.EqualFold(key.Underlying, wanted) })
 	return slices.SortedFunc(maps.Values(pieces), func(a, b *Piece) int { return a.Compare(b.Key) }), nil
+}
+
+// pick returns the rows at the rising indices, without a copy if that is all of them.
+func pick(rows []datasets.Quote, indices []int) []datasets.Quote {
+	if len(indices) == len(rows) {
+		return slices.Clip(rows)
+	}
+	picked := make([]datasets.Quote, len(indices))
+	for n, i := range indices {
+		picked[n] = rows[i]
+	}
+	return picked
 }
 
 type stamp struct {

@@ -21,10 +21,11 @@ import (
 )
 
 const (
-	// MarkerName is the file that makes a folder a dataset, and Marker its content.
+	// MarkerName is the file that makes a folder a dataset.
 	MarkerName = "_skewline.json"
-	Marker     = `{"schema": 1}` + "\n"
-	schema     = 1
+	// Marker is that file's content.
+	Marker = `{"schema": 1}` + "\n"
+	schema = 1
 
 	underlyingPrefix = "underlying="
 	datePrefix       = "date="
