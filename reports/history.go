@@ -20,6 +20,7 @@ type HistoryStudy struct {
 	PCA     *history.PCA
 	Models  *history.Comparison
 	Margins *backtest.PortfolioResult
+	Unread  []string // input files that could not be read
 	Notes   []string
 }
 
@@ -42,6 +43,7 @@ func History(w io.Writer, study HistoryStudy) error {
 		p.Subtitle = page.Day(days[0].Date) + " to " + page.Day(days[len(days)-1].Date)
 		p.Settings = runSettings(study.Settings)
 	}
+	historyUnread(&p, study.Unread)
 	historyVerdict(&p, study.Overview)
 	if len(days) > 0 {
 		p.Add("Vol over time", historyLevelBlocks(study.Overview)...)
@@ -100,6 +102,13 @@ func historyTallyOf(s history.Series) historyTally {
 		}
 	}
 	return t
+}
+
+func historyUnread(p *page.Page, files []string) {
+	if len(files) > 0 {
+		p.Find(page.Warn, "%s could not be read, so days may be missing or out of date: %s. The inputs table says why.",
+			page.Count(len(files), "file", "files"), page.Some(files, 6))
+	}
 }
 
 func historyVerdict(p *page.Page, o history.Overview) {
@@ -191,8 +200,9 @@ func historyQualityBlocks(days []history.Day) []page.Block {
 	}}
 }
 
-// Dataset writes the report of a dataset of several underlyings.
-func Dataset(w io.Writer, all []history.Series) error {
+// Dataset writes the report of a dataset of several underlyings. Unread names
+// the input files that could not be read.
+func Dataset(w io.Writer, all []history.Series, unread []string) error {
 	const mostCharts = 24
 	p := page.Page{Title: "Volatility history", Subtitle: page.Count(len(all), "underlying", "underlyings")}
 	var tallies []historyTally
@@ -207,6 +217,7 @@ func Dataset(w io.Writer, all []history.Series) error {
 			charts = append(charts, page.Figure{Title: s.Underlying, Chart: historyVols(s.Days)})
 		}
 	}
+	historyUnread(&p, unread)
 	if failed > 0 {
 		p.Find(page.Warn, "%s fitted, and %d failed.", page.Count(fitted, "day was", "days were"), failed)
 	} else {

@@ -49,8 +49,8 @@ func TestHistory(t *testing.T) {
 		"7 changes of the 91-day smile", "dvf model fits its own day best", "Stability of the parameters")
 
 	var out strings.Builder
-	if err := Dataset(&out, []history.Series{series, series}); err != nil {
+	if err := Dataset(&out, []history.Series{series, series}, []string{"torn.csv"}); err != nil {
 		t.Fatal(err)
 	}
-	wantWords(t, out.String(), "2 underlyings", "18 days were fitted, and none failed")
+	wantWords(t, out.String(), "2 underlyings", "18 days were fitted, and none failed", "Check 1 file could not be read", "torn.csv")
 }

@@ -39,7 +39,7 @@ type Options struct {
 	// Progress, if set, hears of each step, one call at a time.
 	Progress func(Progress)
 	// Finish, if set, runs after the last day while the dataset is still locked.
-	Finish func(*Dataset) error
+	Finish func(*Dataset, Outcome) error
 }
 
 // Validate returns an error for a setting that no input could make right.
@@ -116,7 +116,7 @@ func Build(ctx context.Context, paths []string, dir string, options Options) (Ou
 		outcome.count(t)
 	}
 	if options.Finish != nil {
-		err = options.Finish(&Dataset{dir})
+		err = options.Finish(&Dataset{dir}, outcome)
 	}
 	return outcome, err
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"io"
+	"io/fs"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -49,18 +51,21 @@ DATASET/SPX/2019-06-26 where there are several underlyings.`,
 	addPeriodFlags(command, &options.From, &options.To)
 	command.Flags().StringVar(&out, "out", "", "the dataset `folder` to write or bring up to date")
 	command.Flags().BoolVar(&options.Force, "force", false, "fit every day again, as after an upgrade")
-	command.Flags().BoolVar(&noReport, "no-report", false, "do not write report.html")
+	command.Flags().BoolVar(&noReport, "no-report", false, "leave out report.html")
 	require(command, "out")
 	command.RunE = func(command *cobra.Command, args []string) (err error) {
 		if err := a.historyOptions(flags, &options); err != nil {
 			return err
 		}
 		report := filepath.Join(out, "report.html")
-		options.Finish = func(dataset *history.Dataset) error {
-			if noReport {
-				return nil
+		options.Finish = func(dataset *history.Dataset, outcome history.Outcome) error {
+			if !noReport {
+				return writeDatasetReport(command.Context(), dataset, outcome, report)
 			}
-			return writeDatasetReport(command.Context(), dataset, report)
+			if err := os.Remove(report); !errors.Is(err, fs.ErrNotExist) { // an old one would mislead
+				return err
+			}
+			return nil
 		}
 		var stop func()
 		options.Progress, stop = a.progress()
@@ -119,7 +124,13 @@ func (a *app) historyOptions(flags *quoteFlags, o *history.Options) (err error) 
 }
 
 // writeDatasetReport reports on all that the dataset holds, from this run or any other.
-func writeDatasetReport(ctx context.Context, dataset *history.Dataset, path string) error {
+func writeDatasetReport(ctx context.Context, dataset *history.Dataset, outcome history.Outcome, path string) error {
+	var unread []string
+	for _, problem := range outcome.Problems {
+		if problem.Date.IsZero() {
+			unread = append(unread, problem.File)
+		}
+	}
 	names, err := dataset.Underlyings()
 	if err != nil {
 		return err
@@ -138,9 +149,9 @@ func writeDatasetReport(ctx context.Context, dataset *history.Dataset, path stri
 		return nil
 	}
 	if len(all) > 1 {
-		return output.File(path, func(w io.Writer) error { return reports.Dataset(w, all) })
+		return output.File(path, func(w io.Writer) error { return reports.Dataset(w, all, unread) })
 	}
-	var study reports.HistoryStudy
+	study := reports.HistoryStudy{Unread: unread}
 	if study.Overview, err = all[0].Overview(ctx); err != nil {
 		return err
 	}
