@@ -142,6 +142,10 @@ func BenchmarkTwoCores(b *testing.B) {
 
 func BenchmarkTenTimesTheDays(b *testing.B) {
 	days := indexmarket.Days(1, 300)
+	var tenth []indexmarket.Day // spread over the same expiries, so that a day costs the same
+	for i := 0; i < len(days); i += 10 {
+		tenth = append(tenth, days[i])
+	}
 	for name, files := range map[string]func([]indexmarket.Day) map[string]string{
 		"daily files": func(days []indexmarket.Day) map[string]string { return dailyFiles(days, benchmarkStrikes) },
 		"one file": func(days []indexmarket.Day) map[string]string {
@@ -149,7 +153,7 @@ func BenchmarkTenTimesTheDays(b *testing.B) {
 		},
 	} {
 		b.Run(name, func(b *testing.B) {
-			short, long := folderOf(b, files(days[:len(days)/10])), folderOf(b, files(days))
+			short, long := folderOf(b, files(tenth)), folderOf(b, files(days))
 			var few, many cost
 			for b.Loop() {
 				few.add(b, short, 2)
