@@ -127,41 +127,44 @@ func (c *chain) quotes() []*Quote {
 // sameStrike is the gap in moneyness below which two rows are one point.
 const sameStrike = 1e-9
 
-// gather makes the fitter's slice. Rows at one moneyness become one point, at
-// their weighted mean and with the best bid and ask unless those cross.
+// gather makes the fitter's slice. Rows at one moneyness become one point.
 func (c *chain) gather() fit.Slice {
-	c.points = nil
-	for _, r := range c.used() {
-		if n := len(c.points); n > 0 && r.Moneyness/c.points[n-1][0].Moneyness-1 < sameStrike {
-			c.points[n-1] = append(c.points[n-1], r)
-		} else {
-			c.points = append(c.points, []*row{r})
-		}
-	}
-	s := fit.Slice{T: c.T, Forward: c.Forward}
+	rows := c.used()
+	vector := func() []float64 { return make([]float64, 0, len(rows)) }
+	s := fit.Slice{T: c.T, Forward: c.Forward, K: vector(), Vol: vector(), BidVol: vector(), AskVol: vector(), Weight: vector()}
+	c.points = make([][]*row, 0, len(rows))
 	total := 0.0
-	for _, rows := range c.points {
-		vol, weight, bid, ask := 0.0, 0.0, 0.0, math.Inf(1)
-		for _, r := range rows {
-			weight += r.Weight
-			vol += r.Weight / weight * (r.Vol - vol)
-			if r.twoSided() {
-				bid, ask = max(bid, r.BidVol), min(ask, r.AskVol)
-			}
+	for len(rows) > 0 {
+		n := 1
+		for n < len(rows) && rows[n].Moneyness < rows[0].Moneyness*(1+sameStrike) {
+			n++
 		}
-		if bid > 0 && bid < ask {
-			vol = min(max(vol, bid), ask)
-		} else {
-			bid, ask = math.NaN(), math.NaN()
-		}
+		bid, vol, ask, weight := merge(rows[:n])
 		s.K, s.Vol = append(s.K, math.Log(rows[0].Moneyness)), append(s.Vol, vol)
 		s.BidVol, s.AskVol = append(s.BidVol, bid), append(s.AskVol, ask)
 		s.Weight, total = append(s.Weight, weight), total+weight
+		c.points, rows = append(c.points, rows[:n]), rows[n:]
 	}
 	for i := range s.Weight {
 		s.Weight[i] *= float64(len(s.Weight)) / total
 	}
 	return s
+}
+
+// merge returns the rows' weighted mean vol, and their best bid and ask unless those cross.
+func merge(rows []*row) (bid, vol, ask, weight float64) {
+	ask = math.Inf(1)
+	for _, r := range rows {
+		weight += r.Weight
+		vol += r.Weight / weight * (r.Vol - vol)
+		if r.twoSided() {
+			bid, ask = max(bid, r.BidVol), min(ask, r.AskVol)
+		}
+	}
+	if bid > 0 && bid < ask {
+		return bid, min(max(vol, bid), ask), ask, weight
+	}
+	return math.NaN(), vol, math.NaN(), weight
 }
 
 // accept records what the fitter made of the chain.

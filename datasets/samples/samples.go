@@ -4,7 +4,7 @@
 // Yield-X published in February 2011, as printed in Antonie Kotzé's course notes.
 // Those named jse-* are worked examples from the JSE's guide to equity options;
 // their rpve column is inferred. Those named synthetic-* were generated, and
-// describe no real market.
+// describe no real market. Those named example-* are made-up contracts.
 package samples
 
 import (
