@@ -225,7 +225,11 @@ func Dataset(w io.Writer, all []history.Series, unread []string) error {
 	}
 	p.Find(page.Plain, "For one underlying in full, with its settings and inputs, run skewline research report with --underlying.")
 	p.Add("Underlyings", page.Table{Rows: tallies})
-	p.Add("Three-month vol", page.Textf("The first %d in order of name.", len(charts)), charts)
+	var cut page.Text
+	if len(all) > mostCharts {
+		cut = page.Textf("The first %d in order of name.", mostCharts)
+	}
+	p.Add("Three-month vol", cut, charts)
 	p.Add("Days passed over", page.Table{Rows: passedOver, Columns: []string{"underlying", "date", "status", "files", "reason"}})
 	return p.Write(w)
 }

@@ -53,7 +53,7 @@ func (k Key) Compare(other Key) int {
 // Validate reports a key that cannot name a partition.
 func (k Key) Validate() error {
 	if k.Date.IsZero() {
-		return errors.New("it has no date; add a date column")
+		return errors.New("it has no date; add a date column, or give --fill date=YYYY-MM-DD")
 	}
 	if len(underlyingPrefix+escape(k.Underlying)) > maxName {
 		return fmt.Errorf("the underlying %.30q… is too long to name a folder; check that column", k.Underlying)

@@ -127,7 +127,9 @@ func (a Axis) ticks(e extent, n int) []plot.Tick {
 			ticks = append(ticks, plot.Tick{Value: float64(i), Label: name})
 		}
 	case a.Unit == Date:
-		ticks = dateTicks(e, n)
+		if ticks = a.apart(dateTicks(e, n), e, n); len(ticks) < 2 {
+			ticks = dateTicks(e, 2*n)
+		}
 	case a.Unit == Tenor:
 		ticks = []plot.Tick{
 			{Value: 1.0 / 365, Label: "1d"}, {Value: 7.0 / 365, Label: "1w"}, {Value: 1.0 / 12, Label: "1m"},
