@@ -29,60 +29,61 @@ type Requote struct {
 	Miss   float64 `json:"miss" unit:"points"`
 }
 
-// Currency fits a surface to one pair's at-the-money, risk-reversal and butterfly quotes, and reads those
-// quotes back off it. Each tenor becomes three or five vols at strikes, which are the result's Quotes. The
-// VannaVolga model passes through them all, and is Auto's first choice. Any other is fitted to them, and since a market
-// strangle fixes those vols only together with a smile, they are then adjusted to suit that model's.
-func Currency(ctx context.Context, quotes datasets.FXQuotes, options Options, currency CurrencyOptions) (*Result, []Requote, error) {
+// FromFXQuotes fits a surface to one pair's at-the-money, risk-reversal and butterfly quotes, and reads them
+// back off it as the result's Requotes. Each tenor becomes three or five vols at strikes, which are the
+// result's Quotes. The VannaVolga model passes through them all, and is Auto's first choice. Any other is
+// fitted to them, and since a market strangle fixes those vols only together with a smile, they are then
+// adjusted to suit that model's.
+func FromFXQuotes(ctx context.Context, quotes datasets.FXQuotes, options Options, currency FXOptions) (*Result, error) {
 	if err := cmp.Or(options.Validate(), currency.Validate()); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if len(quotes.Rows) == 0 {
-		return nil, nil, errors.New("the input has no rows")
+		return nil, errors.New("the input has no rows")
 	}
-	c := &currencyJob{options: options, currency: currency}
+	c := &fxJob{options: options, currency: currency}
 	for _, in := range quotes.Rows {
 		c.tenors = append(c.tenors, tenor{in: in, status: Used})
 	}
 	if err := c.choose(); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	c.findPillars()
 	if !slices.ContainsFunc(c.tenors, func(t tenor) bool { return t.status == Used }) {
 		t := c.tenors[slices.IndexFunc(c.tenors, func(t tenor) bool { return t.status == Invalid })]
-		return nil, nil, fmt.Errorf("no tenor can be used; %s row %d: %s", cmp.Or(t.in.File, "input"), t.in.Row, t.reason)
+		return nil, fmt.Errorf("no tenor can be used; %s row %d: %s", cmp.Or(t.in.File, "input"), t.in.Row, t.reason)
 	}
 	c.options.Rows, c.options.KeepOutliers = AsQuotes, true
 	fit := c.fit
 	if cmp.Or(options.Model, Auto) == Auto {
 		fit = c.fitAuto
 	}
-	result, requotes, err := fit(ctx, quotes.Origin)
+	result, err := fit(ctx, quotes.Origin)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	c.annotate(result, requotes)
-	return result, requotes, nil
+	c.annotate(result)
+	return result, nil
 }
 
 // fitAuto prefers vanna-volga, unless it holds an arbitrage that SABR avoids while meeting the quotes too.
-func (c *currencyJob) fitAuto(ctx context.Context, origin datasets.Origin) (*Result, []Requote, error) {
+func (c *fxJob) fitAuto(ctx context.Context, origin datasets.Origin) (*Result, error) {
 	c.options.Model = VannaVolga
-	result, requotes, err := c.fit(ctx, origin)
+	result, err := c.fit(ctx, origin)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	result.Reason = "it passes through every at-the-money, risk-reversal and butterfly quote"
 	if len(result.Audit.Breaches) == 0 {
-		return result, requotes, nil
+		return result, nil
 	}
 	c.options.Model, c.options.Beta = SABR, cmp.Or(c.options.Beta, new(1.0))
-	other, others, err := c.fit(ctx, origin)
-	if err == nil && len(other.Audit.Breaches) == 0 && worstRequote(others) < quotedPrecision {
+	other, err := c.fit(ctx, origin)
+	if err == nil && len(other.Audit.Breaches) == 0 && worstRequote(other.Requotes) < quotedPrecision {
 		other.Reason = "it meets every quote, and avoids an arbitrage that the vanna-volga surface holds"
-		return other, others, nil
+		return other, nil
 	}
-	return result, requotes, ctx.Err()
+	return result, ctx.Err()
 }
 
 // worstRequote is the greatest miss, or NaN if a quote could not be read back.
@@ -94,32 +95,31 @@ func worstRequote(requotes []Requote) (worst float64) {
 }
 
 // fit refits for as long as moving the pillars brings the market strangles nearer, and returns the best.
-func (c *currencyJob) fit(ctx context.Context, origin datasets.Origin) (best *Result, requotes []Requote, err error) {
+func (c *fxJob) fit(ctx context.Context, origin datasets.Origin) (best *Result, err error) {
 	least := math.Inf(1)
 	for range maxRefits {
 		result, err := Surface(ctx, c.pillarQuotes(origin), c.options)
 		if err != nil && best != nil {
-			return best, requotes, ctx.Err() // the moved pillars defeat the model, so the fit before stands
+			return best, ctx.Err() // the moved pillars defeat the model, so the fit before stands
 		} else if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		var rows []Requote
 		var worst float64
 		for t := range c.live {
 			read := t.readOff(result)
-			rows, worst = append(rows, t.requotes(read)...), max(worst, t.movePillars(read))
+			result.Requotes, worst = append(result.Requotes, t.requotes(read)...), max(worst, t.movePillars(read))
 		}
 		if worst >= least {
 			break
 		}
-		if best, requotes, least = result, rows, worst; worst < requoteTolerance {
+		if best, least = result, worst; worst < requoteTolerance {
 			break
 		}
 	}
-	return best, requotes, nil
+	return best, nil
 }
 
-func (c *currencyJob) pillarQuotes(origin datasets.Origin) datasets.Quotes {
+func (c *fxJob) pillarQuotes(origin datasets.Origin) datasets.Quotes {
 	quotes := datasets.Quotes{Origin: origin, Market: "fx"}
 	for t := range c.live {
 		for _, p := range t.pillars {
@@ -169,22 +169,24 @@ func (t *tenor) requotes(read fx.Quote) (rows []Requote) {
 
 // movePillars shifts each smile butterfly by the miss in its market strangle, and returns the greatest miss.
 func (t *tenor) movePillars(read fx.Quote) (worst float64) {
-	butterflies := t.quote.Butterflies()
+	moved := t.quote
+	moved.Wings = slices.Clone(moved.Wings)
 	for i, wing := range t.quote.Wings {
+		moved.Wings[i].MarketStrangle = false
 		if miss := read.Wings[i].Butterfly - wing.Butterfly; wing.MarketStrangle && !math.IsNaN(miss) {
 			call := t.pillars[slices.IndexFunc(t.pillars, func(p fx.Pillar) bool { return p.Delta == wing.Delta })]
-			butterflies[i] = call.Vol - wing.RiskReversal/2 - t.quote.ATM - miss
+			moved.Wings[i].Butterfly = call.Vol - wing.RiskReversal/2 - t.quote.ATM - miss
 			worst = max(worst, math.Abs(miss))
 		}
 	}
-	if pillars, err := t.quote.PillarsAt(butterflies); err == nil && worst > 0 {
+	if pillars, err := moved.Pillars(); err == nil && worst > 0 {
 		t.pillars = pillars
 	}
 	return worst
 }
 
 // annotate adds the notes, and a row for each tenor that was left out.
-func (c *currencyJob) annotate(result *Result, requotes []Requote) {
+func (c *fxJob) annotate(result *Result) {
 	for _, t := range c.tenors {
 		if t.status != Used {
 			q := newQuote(t.identity())
@@ -193,7 +195,7 @@ func (c *currencyJob) annotate(result *Result, requotes []Requote) {
 		}
 	}
 	slices.SortStableFunc(result.Quotes, func(a, b Quote) int { return cmp.Or(cmp.Compare(a.File, b.File), a.Row-b.Row) })
-	if worst := worstRequote(requotes); math.IsNaN(worst) {
+	if worst := worstRequote(result.Requotes); math.IsNaN(worst) {
 		c.noteOnce("some quotes cannot be read back, since no strike on the surface has their deltas")
 	} else {
 		c.noteOnce("the surface gives the at-the-money, risk-reversal and butterfly quotes back within %.4f points", 100*worst)

@@ -12,27 +12,27 @@ import (
 	"github.com/skewline/skewline/models/fx"
 )
 
-// CurrencyOptions settle what a file of currency quotes leaves open. Each one that is set overrides the file.
-type CurrencyOptions struct {
+// FXOptions settle what a file of currency quotes leaves open. Each one that is set overrides the file.
+type FXOptions struct {
 	// Source picks one set of quotes in a file of several. The default is the first.
 	Source string
 	// ForeignRate goes with Options.Rate and Options.Spot.
-	ForeignRate *float64
-	Compounding fx.Compounding
-	Deltas      fx.DeltaConvention
-	ATMAt       fx.ATMConvention
+	ForeignRate     *float64
+	Compounding     fx.Compounding
+	DeltaConvention fx.DeltaConvention
+	ATMConvention   fx.ATMConvention
 	// Strangle is "market" or "smile": which of the two the butterflies are. The default is smile.
 	Strangle string
 }
 
 // Validate returns an error for a setting that no input could make right.
-func (o CurrencyOptions) Validate() error {
+func (o FXOptions) Validate() error {
 	if o.Strangle != "" && o.Strangle != "market" && o.Strangle != "smile" {
 		return fmt.Errorf("there is no strangle convention %q; choose market or smile", o.Strangle)
 	}
 	forward, err := fx.Market{Spot: 1, Compounding: o.Compounding}.Forward(fx.Term{T: 1})
 	if err == nil {
-		_, err = forward.ATMStrike(o.ATMAt, o.Deltas, 1)
+		_, err = forward.ATMStrike(o.ATMConvention, o.DeltaConvention, 1)
 	}
 	return err
 }
@@ -46,21 +46,21 @@ type tenor struct {
 	reason  string
 }
 
-// currencyJob turns currency quotes into vols at strikes.
-type currencyJob struct {
+// fxJob turns currency quotes into vols at strikes.
+type fxJob struct {
 	options  Options
-	currency CurrencyOptions
+	currency FXOptions
 	tenors   []tenor
 	notes    []string
 }
 
-func (c *currencyJob) noteOnce(format string, values ...any) {
+func (c *fxJob) noteOnce(format string, values ...any) {
 	if note := fmt.Sprintf(format, values...); !slices.Contains(c.notes, note) {
 		c.notes = append(c.notes, note)
 	}
 }
 
-func (c *currencyJob) live(yield func(*tenor) bool) {
+func (c *fxJob) live(yield func(*tenor) bool) {
 	for i := range c.tenors {
 		if c.tenors[i].status == Used && !yield(&c.tenors[i]) {
 			return
@@ -69,7 +69,7 @@ func (c *currencyJob) live(yield func(*tenor) bool) {
 }
 
 // choose leaves in play the rows of one pair, one day and one source.
-func (c *currencyJob) choose() error {
+func (c *fxJob) choose() error {
 	pairs := c.distinct(func(q datasets.FXQuote) string { return q.Pair })
 	if len(pairs) > 1 && c.options.Underlying == "" {
 		return fmt.Errorf("the input holds %d currency pairs, %q; choose one with --underlying", len(pairs), pairs)
@@ -93,7 +93,7 @@ func (c *currencyJob) choose() error {
 // OtherSource is the status of currency quotes from another source than the one fitted.
 const OtherSource Status = "other source"
 
-func (c *currencyJob) distinct(key func(datasets.FXQuote) string) (values []string) {
+func (c *fxJob) distinct(key func(datasets.FXQuote) string) (values []string) {
 	for t := range c.live {
 		if !slices.Contains(values, key(t.in)) {
 			values = append(values, key(t.in))
@@ -102,7 +102,7 @@ func (c *currencyJob) distinct(key func(datasets.FXQuote) string) (values []stri
 	return values
 }
 
-func (c *currencyJob) keep(what, wanted string, otherwise Status, key func(datasets.FXQuote) string) error {
+func (c *fxJob) keep(what, wanted string, otherwise Status, key func(datasets.FXQuote) string) error {
 	matches := func(value string) bool { return strings.EqualFold(value, wanted) }
 	if values := c.distinct(key); !slices.ContainsFunc(values, matches) {
 		return fmt.Errorf("the input has no quotes with the %s %q; it has %q", what, wanted, values)
@@ -116,7 +116,7 @@ func (c *currencyJob) keep(what, wanted string, otherwise Status, key func(datas
 }
 
 // findPillars solves each tenor in play for its strikes and vols, or sets it aside.
-func (c *currencyJob) findPillars() {
+func (c *fxJob) findPillars() {
 	rows := map[float64]int{}
 	for t := range c.live {
 		var err error
@@ -135,14 +135,14 @@ func (c *currencyJob) findPillars() {
 	}
 }
 
-func (c *currencyJob) quoteOf(in datasets.FXQuote) (q fx.Quote, err error) {
+func (c *fxJob) quoteOf(in datasets.FXQuote) (q fx.Quote, err error) {
 	if q.Forward, err = c.forwardOf(in); err != nil {
 		return q, err
 	}
 	q.ATM = in.ATM
-	q.ATMAt = cmp.Or(c.currency.ATMAt, fx.ATMConvention(in.ATMConvention), fx.DeltaNeutral)
-	if q.Deltas = cmp.Or(c.currency.Deltas, fx.DeltaConvention(in.DeltaConvention)); q.Deltas == "" {
-		q.Deltas = fx.SpotDelta
+	q.ATMConvention = cmp.Or(c.currency.ATMConvention, fx.ATMConvention(in.ATMConvention), fx.DeltaNeutral)
+	if q.DeltaConvention = cmp.Or(c.currency.DeltaConvention, fx.DeltaConvention(in.DeltaConvention)); q.DeltaConvention == "" {
+		q.DeltaConvention = fx.SpotDelta
 		c.noteOnce("the input does not state its delta convention; if it is not spot, give --delta-convention")
 	}
 	for _, wing := range in.Wings {
@@ -155,14 +155,14 @@ func (c *currencyJob) quoteOf(in datasets.FXQuote) (q fx.Quote, err error) {
 			Delta: wing.Delta, RiskReversal: wing.RiskReversal, Butterfly: wing.Butterfly, MarketStrangle: strangle == "market",
 		})
 		c.noteOnce("conventions: %s delta, %s at the money, %s strangle, %s rates",
-			q.Deltas, q.ATMAt, strangle, cmp.Or(c.currency.Compounding, fx.Continuous))
+			q.DeltaConvention, q.ATMConvention, strangle, cmp.Or(c.currency.Compounding, fx.Continuous))
 	}
 	return q, nil
 }
 
 // forwardOf needs the spot and any two of the forward and the two rates. A stated forward outranks the
 // foreign rate.
-func (c *currencyJob) forwardOf(in datasets.FXQuote) (fx.Forward, error) {
+func (c *fxJob) forwardOf(in datasets.FXQuote) (fx.Forward, error) {
 	term := fx.Term{T: in.T}
 	if date := cmp.Or(in.Date, c.options.Date); in.T == 0 && date.IsZero() {
 		return fx.Forward{}, errors.New("it has an expiry date but no valuation date; give one with --date")

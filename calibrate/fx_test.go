@@ -30,17 +30,17 @@ func TestPublishedCurrencyQuotesComeBack(t *testing.T) {
 		for source, tenors := range map[string]int{"Clark": 6, "Reiswich-Wystup 2009-01-20": 1} {
 			for _, model := range []Model{Auto, VannaVolga, SABR} {
 				options := Options{Underlying: pair, Model: model, Beta: new(1.0)}
-				result, requotes, err := Currency(t.Context(), quotes, options, CurrencyOptions{Source: source})
+				result, err := FromFXQuotes(t.Context(), quotes, options, FXOptions{Source: source})
 				if err != nil {
 					t.Fatal(err)
 				}
-				worst := worstRequote(requotes)
+				worst := worstRequote(result.Requotes)
 				t.Logf("%s, %s, %s: within %.1g points, %d breaches", pair, source, result.Model, 100*worst, len(result.Audit.Breaches))
 				if model == Auto && len(result.Audit.Breaches) > 0 {
 					t.Errorf("%s, %s: %+v", pair, source, result.Audit)
 				}
-				if len(requotes) != 3*tenors || !(worst < 1e-4) || len(result.Quotes) != len(quotes.Rows)+2*tenors {
-					t.Errorf("%s, %s, %s: %d rows, and %+v", pair, source, model, len(result.Quotes), requotes)
+				if len(result.Requotes) != 3*tenors || !(worst < 1e-4) || len(result.Quotes) != len(quotes.Rows)+2*tenors {
+					t.Errorf("%s, %s, %s: %d rows, and %+v", pair, source, model, len(result.Quotes), result.Requotes)
 				}
 			}
 		}
@@ -50,12 +50,12 @@ func TestPublishedCurrencyQuotesComeBack(t *testing.T) {
 func TestTenDeltaQuotesComeBack(t *testing.T) {
 	quotes := readFX(t, "../datasets/samples/files/synthetic-fx-quotes.csv", "")
 	for _, strangle := range []string{"market", "smile"} {
-		result, requotes, err := Currency(t.Context(), quotes, Options{}, CurrencyOptions{Strangle: strangle})
+		result, err := FromFXQuotes(t.Context(), quotes, Options{}, FXOptions{Strangle: strangle})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if len(requotes) != 30 || !(worstRequote(requotes) < 1e-8) || len(result.Audit.Breaches) > 0 || !result.Synthetic {
-			t.Errorf("%s strangles: %+v, audit %+v", strangle, requotes, result.Audit)
+		if len(result.Requotes) != 30 || !(worstRequote(result.Requotes) < 1e-8) || len(result.Audit.Breaches) > 0 || !result.Synthetic {
+			t.Errorf("%s strangles: %+v, audit %+v", strangle, result.Requotes, result.Audit)
 		}
 	}
 }
@@ -70,13 +70,13 @@ O/N;7,2;7,201;5,5%;14;0;0,4;Forward
 1Y;7,2;7,56;5,5%;14;2;0,4;Spot, premium-adjusted
 12M;7,2;7,56;5,5%;15;2;0,4;Forward
 `)
-	result, requotes, err := Currency(t.Context(), quotes, Options{}, CurrencyOptions{Compounding: fx.Annual})
+	result, err := FromFXQuotes(t.Context(), quotes, Options{}, FXOptions{Compounding: fx.Annual})
 	if err != nil {
 		t.Fatal(err)
 	}
 	if s := result.Slices; len(s) != 2 || s[0].T != 1.0/365 || s[1].Forward != 7.56 || math.Abs(s[1].Discount*1.055-1) > 1e-14 ||
-		!(worstRequote(requotes) < 1e-8) {
-		t.Errorf("slices %+v, quotes %+v", s, requotes)
+		!(worstRequote(result.Requotes) < 1e-8) {
+		t.Errorf("slices %+v, quotes %+v", s, result.Requotes)
 	}
 	for row, text := range map[int]string{3: "a vol of -5.6%", 4: "not the points", 5: "only one of rr25", 6: `"gamma"`, 8: "row 7 has the same tenor"} {
 		if !slices.ContainsFunc(result.Quotes, func(q Quote) bool { return q.Row == row && !q.Used && strings.Contains(q.Reason, text) }) {

@@ -15,6 +15,7 @@ type Result struct {
 	Slices     []Slice     // each live expiry that has a forward
 	Quotes     []Quote     // every input row
 	Parameters []Parameter // the model's
+	Requotes   []Requote   // only from [FromFXQuotes]
 }
 
 // Summary is what a calibration says of itself as a whole.

@@ -22,6 +22,7 @@ const (
 	slicesFile     = "slices.parquet"
 	parametersFile = "parameters.parquet"
 	gridFile       = "grid.parquet"
+	requotesFile   = "requotes.parquet"
 	reportFile     = "report.html"
 )
 
@@ -39,6 +40,9 @@ func (r *Result) Save(ctx context.Context, dir string, report func(io.Writer, *R
 		slicesFile:     func(w io.Writer) error { return datasets.WriteParquet(w, r.Slices, metadata) },
 		parametersFile: func(w io.Writer) error { return datasets.WriteParquet(w, r.Parameters, metadata) },
 		gridFile:       func(w io.Writer) error { return datasets.WriteParquet(w, r.Surface.Grid(nil, nil), metadata) },
+	}
+	if len(r.Requotes) > 0 {
+		files[requotesFile] = func(w io.Writer) error { return datasets.WriteParquet(w, r.Requotes, metadata) }
 	}
 	if report != nil {
 		files[reportFile] = func(w io.Writer) error { return report(w, r) }
@@ -85,6 +89,9 @@ func Open(dir string) (*Result, error) {
 	}
 	if err == nil {
 		r.Parameters, err = datasets.ReadParquet[Parameter](filepath.Join(dir, parametersFile))
+	}
+	if _, absent := os.Stat(filepath.Join(dir, requotesFile)); err == nil && absent == nil {
+		r.Requotes, err = datasets.ReadParquet[Requote](filepath.Join(dir, requotesFile))
 	}
 	if err != nil {
 		return nil, err

@@ -53,6 +53,14 @@ func (c Calendar) Previous(day Date) Date { return c.step(day, -1) }
 // Next returns the first trading day after the given day.
 func (c Calendar) Next(day Date) Date { return c.step(day, 1) }
 
+// After returns the day that is a number of trading days later.
+func (c Calendar) After(day Date, tradingDays int) Date {
+	for range tradingDays {
+		day = c.Next(day)
+	}
+	return day
+}
+
 func (c Calendar) step(day Date, by int) Date {
 	for {
 		if day = day.AddDays(by); c.IsTradingDay(day) {

@@ -16,7 +16,7 @@ type Instrument struct {
 	Expiry     Date
 	T          float64 // years to expiry, in place of Expiry
 
-	Quantity     *float64 // contracts, negative if sold; nil is one
+	Contracts    *float64 // negative if sold; nil is one
 	ContractSize float64
 	Vol, Forward float64 // this instrument's own, in place of the market's
 

@@ -55,12 +55,13 @@ func instrumentFields() []tabular.Field {
 		{Name: "underlying", Kind: tabular.Name},
 		{Name: "side", Aliases: "buysell direction"},
 		{Name: "exercise", Aliases: "exercisestyle style"},
-		{Name: "quantity", Kind: tabular.Number, Aliases: "contracts qty position lots"},
+		{Name: "contracts", Kind: tabular.Number, Aliases: "quantity qty position netposition lots"},
 		{Name: "contract_size", Kind: tabular.Number, Aliases: "multiplier"},
 		{Name: "ratio", Kind: tabular.Ratio},
 		{Name: "fx_vol", Kind: tabular.Vol},
 		{Name: "payout_rate", Kind: tabular.Rate},
 		{Name: "correlation", Kind: tabular.Mixed},
+		{Name: "delta", Kind: tabular.Mixed},
 		{Name: "start", Kind: tabular.Date},
 		{Name: "end", Kind: tabular.Date},
 		strikeField, expiryField, yearsField, volField, forwardField, codeField,
@@ -68,7 +69,7 @@ func instrumentFields() []tabular.Field {
 	for name := range strings.FieldsSeq("levels monitoring pay fixings strike_fixings resets") {
 		fields = append(fields, tabular.Field{Name: name})
 	}
-	for name := range strings.FieldsSeq("barrier rebate lower upper high low payout average strike_average accrued premium delta gamma vega") {
+	for name := range strings.FieldsSeq("barrier rebate lower upper high low payout average strike_average accrued premium gamma vega") {
 		fields = append(fields, tabular.Field{Name: name, Kind: tabular.Number})
 	}
 	return fields
@@ -96,7 +97,7 @@ func (r instrumentRow) read() Instrument {
 		File: r.table.Name, Row: r.table.Row(r.i), Name: r.text("name"), Underlying: r.text("underlying"),
 		Kind: r.text("instrument"), Type: parseType(r.text("type")), Exercise: parseExercise(r.text("exercise")),
 		Strike: r.number("strike"), Expiry: r.date("expiry"), T: r.number("t"),
-		Quantity: r.quantity(), ContractSize: r.number("contract_size"), Vol: r.number("vol"), Forward: r.number("forward"),
+		Contracts: r.contracts(), ContractSize: r.number("contract_size"), Vol: r.number("vol"), Forward: r.number("forward"),
 		Barrier: r.number("barrier"), Rebate: r.number("rebate"), Lower: r.number("lower"), Upper: r.number("upper"),
 		Levels: r.levels(), Monitoring: r.text("monitoring"), Start: r.date("start"), End: r.date("end"),
 		High: r.number("high"), Low: r.number("low"), Payout: r.number("payout"), Pay: r.text("pay"),
@@ -137,24 +138,24 @@ func (r instrumentRow) completed(in Instrument) Instrument {
 	return in
 }
 
-func (r instrumentRow) quantity() *float64 {
-	quantity := r.optional("quantity")
-	if quantity == nil && r.table.Column("quantity") != nil {
-		r.table.SetAside(r.i, "the quantity is empty; give a number of contracts, negative if sold")
+func (r instrumentRow) contracts() *float64 {
+	contracts := r.optional("contracts")
+	if contracts == nil && r.table.Column("contracts") != nil {
+		r.table.SetAside(r.i, "the contracts are empty; give a number, negative if sold")
 	}
-	switch side := tabular.Key(r.text("side")); {
-	case side == "":
-	case slices.Contains([]string{"s", "sell", "sold", "short"}, side):
-		if quantity == nil {
+	switch bought, sold := parseSide(r.text("side")); {
+	case r.text("side") == "":
+	case sold:
+		if contracts == nil {
 			return new(-1.0)
 		}
-		*quantity = min(*quantity, -*quantity)
-	case !slices.Contains([]string{"b", "buy", "bought", "long"}, side):
+		*contracts = min(*contracts, -*contracts)
+	case !bought:
 		r.table.SetAside(r.i, "the side %q is not buy or sell", r.text("side"))
-	case quantity != nil && *quantity < 0:
-		r.table.SetAside(r.i, "the side is %q but the quantity is %g; correct one of them", r.text("side"), *quantity)
+	case contracts != nil && *contracts < 0:
+		r.table.SetAside(r.i, "the side is %q but the contracts are %g; correct one of them", r.text("side"), *contracts)
 	}
-	return quantity
+	return contracts
 }
 
 func (r instrumentRow) levels() (levels []float64) {

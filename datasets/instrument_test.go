@@ -15,8 +15,8 @@ func TestReadInstruments(t *testing.T) {
 			"quoted;;;;Buy;0;;;0;FX\n")})
 	want := []datasets.Instrument{
 		{File: "book.csv", Row: 2, Kind: "ladder", Type: datasets.Call, Strike: 7.05, Expiry: datasets.NewDate(2011, 3, 25),
-			Quantity: new(-10.0), Levels: []float64{7.25, 7.5}, Vol: 0.155},
-		{File: "book.csv", Row: 3, Kind: "quoted", Quantity: new(0.0), Delta: new(0.0)},
+			Contracts: new(-10.0), Levels: []float64{7.25, 7.5}, Vol: 0.155},
+		{File: "book.csv", Row: 3, Kind: "quoted", Contracts: new(0.0), Delta: new(0.0)},
 	}
 	if err != nil || !reflect.DeepEqual(got.Rows, want) {
 		t.Errorf("got %+v, %v", got.Rows, err)
@@ -29,7 +29,7 @@ func TestReadInstruments(t *testing.T) {
 func TestInstrumentFromItsCode(t *testing.T) {
 	got, err := datasets.ReadInstruments("book.csv", datasets.Options{Content: []byte("contract,quantity\nSPXW200323P01500000,-2\n")})
 	want := []datasets.Instrument{{File: "book.csv", Row: 2, Name: "SPXW200323P01500000", Underlying: "SPX", Type: datasets.Put,
-		Strike: 1500, Expiry: datasets.NewDate(2020, 3, 23), Quantity: new(-2.0)}}
+		Strike: 1500, Expiry: datasets.NewDate(2020, 3, 23), Contracts: new(-2.0)}}
 	if err != nil || !reflect.DeepEqual(got.Rows, want) {
 		t.Errorf("got %+v, %v", got.Rows, err)
 	}
@@ -37,13 +37,13 @@ func TestInstrumentFromItsCode(t *testing.T) {
 
 func TestOneBadInstrumentFailsTheFile(t *testing.T) {
 	for want, row := range map[string]string{
-		"row 3: the quantity is empty": "put,100,,,",
-		`the type "straddle"`:          "straddle,100,1,,",
-		`the side is "buy"`:            "put,100,-1,buy,",
-		`the level "103%"`:             "put,100,1,,103%",
-		`"1O0"`:                        "put,1O0,1,,",
+		"row 3: the contracts are empty": "put,100,,,",
+		`the type "straddle"`:            "straddle,100,1,,",
+		`the side is "buy"`:              "put,100,-1,buy,",
+		`the level "103%"`:               "put,100,1,,103%",
+		`"1O0"`:                          "put,1O0,1,,",
 	} {
-		content := "type,strike,quantity,side,levels\ncall,100,1,,\n" + row + "\n"
+		content := "type,strike,contracts,side,levels\ncall,100,1,,\n" + row + "\n"
 		_, err := datasets.ReadInstruments("book.csv", datasets.Options{Content: []byte(content)})
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -72,9 +72,7 @@ func ReadPositions(path string, options Options) (Positions, error) {
 		if p.Type, p.Months = parsePositionType(cmp.Or(kind.Text(i), string(code.kind))); p.Months == 0 {
 			p.Months = int(months.Number(i))
 		}
-		direction := tabular.Key(side.Text(i))
-		sold := slices.Contains([]string{"s", "sell", "sold", "short"}, direction)
-		bought := slices.Contains([]string{"b", "buy", "bought", "l", "long"}, direction)
+		bought, sold := parseSide(side.Text(i))
 		switch {
 		case p.Expiry.IsZero():
 			return Positions{}, table.Errorf(i, "there is no expiry; give a date in a column expiry, or an option's code in a column code")
@@ -92,6 +90,11 @@ func ReadPositions(path string, options Options) (Positions, error) {
 		positions.Rows = append(positions.Rows, p)
 	}
 	return positions, nil
+}
+
+func parseSide(cell string) (bought, sold bool) {
+	key := tabular.Key(cell)
+	return slices.Contains([]string{"b", "buy", "bought", "l", "long"}, key), slices.Contains([]string{"s", "sell", "sold", "short"}, key)
 }
 
 func parsePositionType(cell string) (kind PositionType, months int) {

@@ -16,11 +16,12 @@ import (
 // HedgeOptions holds the settings of [Hedge]. Zero values are defaults.
 type HedgeOptions struct {
 	Options
-	// With lists what may be traded beside the underlying, best first. Quantities are ignored.
+	// With lists what may be traded beside the underlying, best first. Their Contracts are ignored.
 	With []datasets.Instrument
 	// Neutral is the risks to cancel: by default all three if With has anything, and else delta.
 	Neutral []hedge.Greek
 	// The scenarios: relative moves of the underlying, and amounts added to every vol.
+	// Each is taken in rising order, without repeats.
 	SpotMoves, VolMoves []float64
 }
 
@@ -29,7 +30,7 @@ type HedgeOptions struct {
 // every forward moving in proportion.
 type Exposure struct {
 	Name        string  `json:"name"`
-	Quantity    float64 `json:"quantity"` // contracts; NaN for a total
+	Contracts   float64 `json:"contracts"` // NaN for a total
 	Value       float64 `json:"value" unit:"money"`
 	Delta       float64 `json:"delta"`
 	Gamma       float64 `json:"gamma"`
@@ -97,8 +98,8 @@ func Hedge(ctx context.Context, book []datasets.Instrument, m Market, options He
 	if err != nil {
 		return nil, err
 	}
-	for i, quantity := range solution.Quantities {
-		trades[i].contracts = quantity
+	for i, contracts := range solution.Quantities {
+		trades[i].contracts = contracts
 	}
 	result.Cash = solution.Cash
 	result.Trades, _ = total("", trades)
@@ -126,6 +127,8 @@ func (o HedgeOptions) withDefaults() HedgeOptions {
 			o.Neutral = append(o.Neutral, hedge.Gamma, hedge.Vega)
 		}
 	}
+	o.SpotMoves = slices.Compact(slices.Sorted(slices.Values(o.SpotMoves)))
+	o.VolMoves = slices.Compact(slices.Sorted(slices.Values(o.VolMoves)))
 	if len(o.SpotMoves) == 0 {
 		o.SpotMoves = []float64{-0.1, -0.05, 0, 0.05, 0.1}
 	}
@@ -178,7 +181,7 @@ func newHolding(ctx context.Context, in datasets.Instrument, m Market, options O
 		Name: describe(in), Value: size * risk.Value, Vega: size * risk.Vega,
 		Delta: size * gearing * risk.Delta, Gamma: size * gearing * gearing * risk.Gamma,
 		ImpactDelta: size * gearing * impactDelta, ImpactGamma: size * gearing * impactGamma,
-	}, p.quantity()}, err
+	}, p.contracts()}, err
 }
 
 func describe(in datasets.Instrument) string {
@@ -206,9 +209,9 @@ const cancelled = 1e-11
 // total returns each holding's exposure, and their sum.
 func total(name string, holdings []holding) ([]Exposure, Exposure) {
 	rows := make([]Exposure, len(holdings))
-	sum, largest := Exposure{Name: name, Quantity: math.NaN()}, Exposure{}
+	sum, largest := Exposure{Name: name, Contracts: math.NaN()}, Exposure{}
 	for i, h := range holdings {
-		rows[i] = Exposure{Name: h.each.Name, Quantity: h.contracts}
+		rows[i] = Exposure{Name: h.each.Name, Contracts: h.contracts}
 		for j, each := range h.each.figures() {
 			part := h.contracts * *each
 			*rows[i].figures()[j] += part

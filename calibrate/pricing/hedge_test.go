@@ -11,9 +11,9 @@ import (
 )
 
 var book = []record{
-	{Type: call, Strike: 110, Expiry: expiry, Quantity: new(-50.0), ContractSize: 10},
-	{Kind: "down-and-out", Type: put, Strike: 100, Barrier: 75, Expiry: today.AddDays(200), Quantity: new(300.0)},
-	{Kind: "future", Expiry: expiry, Quantity: new(20.0)},
+	{Type: call, Strike: 110, Expiry: expiry, Contracts: new(-50.0), ContractSize: 10},
+	{Kind: "down-and-out", Type: put, Strike: 100, Barrier: 75, Expiry: today.AddDays(200), Contracts: new(300.0)},
+	{Kind: "future", Expiry: expiry, Contracts: new(20.0)},
 }
 
 // The hedged book is priced afresh, row by row, on moved markets.
@@ -25,7 +25,7 @@ func TestHedgedBookIsFlatWhenRepriced(t *testing.T) {
 	}
 	all := append([]record{{Kind: "spot"}}, with...)
 	for i := range all {
-		all[i].Quantity = &result.Trades[i].Quantity
+		all[i].Contracts = &result.Trades[i].Contracts
 	}
 	all = append(all, book...)
 	all[len(all)-1].Strike = flat.Forward(1)
@@ -64,7 +64,7 @@ func TestScenarioWithNoVolLeftIsAbsent(t *testing.T) {
 }
 
 func TestStaticHedgeCostsTheBarrierOnAFuture(t *testing.T) {
-	in := record{Kind: "up-and-out", Type: call, Strike: 100, Barrier: 125, T: 1, Quantity: new(3.0), ContractSize: 10}
+	in := record{Kind: "up-and-out", Type: call, Strike: 100, Barrier: 125, T: 1, Contracts: new(3.0), ContractSize: 10}
 	result, err := pricing.Replicate(t.Context(), in, pricing.Market{Forward: 100, Vol: 0.2, Rate: 0.05}, pricing.Options{})
 	if err != nil || len(result.Legs) != 4 {
 		t.Fatalf("got %+v, %v", result, err)

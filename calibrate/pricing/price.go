@@ -13,8 +13,8 @@ import (
 
 // Valuation is an instrument's value and risks. A figure that does not apply is NaN.
 //
-// The Greeks are for one unit of the underlying, whatever the contract size and
-// quantity, and per unit of their variable: a year, or 100 points of vol or rate.
+// The Greeks are for one unit of the underlying, whatever the size and number of
+// contracts, and per unit of their variable: a year, or 100 points of vol or rate.
 type Valuation struct {
 	Row        int                 `json:"row"`
 	Name       string              `json:"name"`
@@ -30,8 +30,8 @@ type Valuation struct {
 
 	Premium       float64 `json:"premium"`        // of one contract
 	StandardError float64 `json:"standard_error"` // of a simulated Premium
-	Quantity      float64 `json:"quantity"`
-	Value         float64 `json:"value" unit:"money"` // Premium × Quantity
+	Contracts     float64 `json:"contracts"`
+	Value         float64 `json:"value" unit:"money"` // Premium × Contracts
 
 	// These follow Options.Sticky.
 	Delta float64 `json:"delta"`
@@ -111,8 +111,8 @@ func (v *Valuation) fill(ctx context.Context, p *position) error {
 	if r.t > 0 && p.terms.contract != nil {
 		v.Vol = r.view.ImpliedVol(r.t, cmp.Or(r.Strike, v.Forward))
 	}
-	v.Premium, v.Quantity = risk.Value*p.size(), p.quantity()
-	v.Value = v.Premium * v.Quantity
+	v.Premium, v.Contracts = risk.Value*p.size(), p.contracts()
+	v.Value = v.Premium * v.Contracts
 	v.Delta, v.Gamma, v.Vega = risk.Delta, risk.Gamma, risk.Vega
 	if p.method == MonteCarlo {
 		v.StandardError = p.values[shift{}].StandardError * p.size()

@@ -37,11 +37,11 @@ func Replicate(ctx context.Context, in datasets.Instrument, m Market, options Op
 	if err != nil {
 		return Replication{}, err
 	}
-	result := Replication{Value: value * p.size() * p.quantity(), Note: strings.Join(p.notes(), "; ")}
+	result := Replication{Value: value * p.size() * p.contracts(), Note: strings.Join(p.notes(), "; ")}
 	options.Method = Formula
 	for _, leg := range legs {
 		record := datasets.Instrument{Expiry: in.Expiry, T: in.T, Forward: in.Forward, Vol: in.Vol,
-			ContractSize: cmp.Or(in.ContractSize, options.ContractSize), Quantity: new(leg.Quantity * p.quantity())}
+			ContractSize: cmp.Or(in.ContractSize, options.ContractSize), Contracts: new(leg.Quantity * p.contracts())}
 		switch c := leg.Contract.(type) {
 		case exotic.Vanilla:
 			record.Type, record.Strike = datasets.OptionType(c.Type.String()), c.Strike

@@ -44,13 +44,13 @@ report.html, surface.json, and Parquet tables of the quotes, slices, parameters 
 			return err
 		}
 		quotes, options, err := flags.read(a, args)
-		if err != nil && currency.recognises(a, args[0]) {
-			return currency.calibrate(a, args, func(r *calibrate.Result) error { return a.saveRun(command, r, out, noReport) })
+		var result *calibrate.Result
+		if err == nil {
+			currency.noteIdle(a)
+			result, err = calibrate.Surface(command.Context(), quotes, options)
+		} else if currency.recognises(a, args[0]) {
+			result, err = currency.calibrate(a, args)
 		}
-		if err != nil {
-			return err
-		}
-		result, err := calibrate.Surface(command.Context(), quotes, options)
 		if err != nil {
 			return err
 		}

@@ -1,13 +1,9 @@
 package main
 
 import (
-	"math"
-
 	"github.com/spf13/cobra"
 
-	"github.com/skewline/skewline/calibrate"
 	"github.com/skewline/skewline/datasets"
-	"github.com/skewline/skewline/models/black"
 	"github.com/skewline/skewline/models/fx"
 )
 
@@ -33,6 +29,7 @@ type fxFlags struct {
 	market               fx.Market
 	date, expiry         datasets.Date
 	spotLag, deliveryLag uint8
+	futuresStyle         bool // as --market has it, once term has run
 }
 
 func addFXFlags(command *cobra.Command) *fxFlags {
@@ -43,7 +40,7 @@ func addFXFlags(command *cobra.Command) *fxFlags {
 	wordFlag(command, &f.market.Compounding, "compounding", compoundingUsage)
 	dateFlag(command, &f.date, "date", "valuation date")
 	dateFlag(command, &f.expiry, "expiry", "expiry date")
-	flags.Uint8Var(&f.spotLag, "spot-lag", 0, "trading `days` until the spot date")
+	flags.Uint8Var(&f.spotLag, "spot-lag", 0, "trading `days` until the spot date, when a premium is paid")
 	flags.Uint8Var(&f.deliveryLag, "delivery-lag", 0, "trading `days` from expiry to delivery")
 	require(command, "spot", "rate", "foreign-rate", "date", "expiry")
 	return f
@@ -54,12 +51,9 @@ func (f *fxFlags) term(a *app) (fx.Term, error) {
 	if err != nil {
 		return fx.Term{}, err
 	}
+	f.futuresStyle = market.FuturesStyle
 	lag := func(from datasets.Date, days uint8) float64 {
-		to := from
-		for range days {
-			to = market.Calendar.Next(to)
-		}
-		return to.YearsSince(from)
+		return market.Calendar.After(from, int(days)).YearsSince(from)
 	}
 	if _, err := f.market.Compounding.ContinuousRate(0, 0); err != nil {
 		return fx.Term{}, usageError{err}
@@ -101,7 +95,10 @@ func newFXHedgeCommand(a *app) *cobra.Command {
 		Short:   "Find the effective exchange rate of an amount hedged with futures",
 		Example: "  skewline fx hedge --amount 10000 --contract-size 1000 --entry-future 7.8313 --exit-future 7.3922 --exit-spot 7.3645",
 		Args:    cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
+		RunE: func(command *cobra.Command, _ []string) error {
+			if err := flagsAboveZero(command, "contract-size"); err != nil {
+				return err
+			}
 			outcome, err := hedge.Outcome()
 			if err != nil {
 				return err
@@ -116,106 +113,5 @@ func newFXHedgeCommand(a *app) *cobra.Command {
 	flags.Float64Var(&hedge.ExitFuture, "exit-future", 0, "futures price when it is lifted")
 	flags.Float64Var(&hedge.ExitSpot, "exit-spot", 0, "spot at which the amount is then converted")
 	require(command, "amount", "entry-future", "exit-future", "exit-spot")
-	return command
-}
-
-// deltaFlags add what turns a strike into a delta and back.
-type deltaFlags struct {
-	*fxFlags
-	vol        float64
-	convention fx.DeltaConvention
-}
-
-func addDeltaFlags(command *cobra.Command) *deltaFlags {
-	f := &deltaFlags{fxFlags: addFXFlags(command), convention: fx.SpotDelta}
-	volFlag(command, &f.vol, "vol", "the option's vol")
-	wordFlag(command, &f.convention, "delta-convention", deltaConventionUsage)
-	require(command, "vol")
-	return f
-}
-
-func (f *deltaFlags) forward(a *app, atm fx.ATMConvention) (fx.Forward, error) {
-	if err := (calibrate.CurrencyOptions{Deltas: f.convention, ATMAt: atm}).Validate(); err != nil {
-		return fx.Forward{}, usageError{err}
-	}
-	term, err := f.term(a)
-	if err != nil {
-		return fx.Forward{}, err
-	}
-	return f.market.Forward(term)
-}
-
-// printOption prints an option with its delta.
-func (f *deltaFlags) printOption(a *app, forward fx.Forward, kind black.Type, strike float64) error {
-	delta, err := forward.Delta(f.convention, kind, strike, f.vol)
-	if err != nil {
-		return err
-	}
-	return a.printRecord(struct {
-		Type       string  `json:"type"`
-		Strike     float64 `json:"strike"`
-		Delta      float64 `json:"delta"`
-		Convention string  `json:"delta_convention"`
-		Forward    float64 `json:"forward"`
-		Premium    float64 `json:"premium"`
-	}{kind.String(), strike, delta, string(f.convention), forward.Price, forward.Option(kind, strike).Price(f.vol)})
-}
-
-func newFXStrikeCommand(a *app) *cobra.Command {
-	var delta float64
-	var atm fx.ATMConvention
-	command := &cobra.Command{
-		Use:   "strike",
-		Short: "Find the strike that has a delta, or the at-the-money strike",
-		Example: `  skewline fx strike --delta 25% --vol 15% --spot 7.0428 --rate 6% --foreign-rate 2% --date 2011-02-04 --expiry 2011-03-14
-  skewline fx strike --atm-convention delta-neutral --vol 15% --spot 7.0428 --rate 6% --foreign-rate 2% --date 2011-02-04 --expiry 2011-03-14`,
-		Args: cobra.NoArgs,
-	}
-	flags := addDeltaFlags(command)
-	volFlag(command, &delta, "delta", "positive for a call and negative for a put")
-	wordFlag(command, &atm, "atm-convention", "in place of --delta: delta-neutral, forward or spot")
-	command.MarkFlagsOneRequired("delta", "atm-convention")
-	command.MarkFlagsMutuallyExclusive("delta", "atm-convention")
-	command.RunE = func(*cobra.Command, []string) error {
-		forward, err := flags.forward(a, atm)
-		if err != nil {
-			return err
-		}
-		strike, err := forward.ATMStrike(atm, flags.convention, flags.vol)
-		if command.Flags().Changed("delta") {
-			strike, err = forward.Strike(flags.convention, delta, flags.vol)
-		}
-		if err != nil {
-			return err
-		}
-		return flags.printOption(a, forward, black.Type(math.Copysign(1, delta)), strike)
-	}
-	return command
-}
-
-func newFXDeltaCommand(a *app) *cobra.Command {
-	var kind string
-	var strike float64
-	command := &cobra.Command{
-		Use:     "delta",
-		Short:   "Find an option's delta under a currency market's convention",
-		Example: "  skewline fx delta --type put --strike 6.85 --delta-convention spot-adjusted --vol 15% --spot 7.0428 --rate 6% --foreign-rate 2% --date 2011-02-04 --expiry 2011-03-14",
-		Args:    cobra.NoArgs,
-	}
-	flags := addDeltaFlags(command)
-	wordFlag(command, &kind, "type", "call or put")
-	command.Flags().Float64Var(&strike, "strike", 0, "the option's strike")
-	require(command, "type", "strike")
-	command.RunE = func(*cobra.Command, []string) error {
-		side, known := map[string]black.Type{"call": black.Call, "put": black.Put}[kind]
-		if !known {
-			return usagef("there is no type %q; choose call or put", kind)
-		}
-		forward, err := flags.forward(a, "")
-		if err != nil {
-			return err
-		}
-		return flags.printOption(a, forward, side, strike)
-	}
 	return command
 }

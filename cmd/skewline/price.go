@@ -28,6 +28,7 @@ func newPriceCommand(a *app) *cobra.Command {
 
 The premium is for one contract. The Greeks are for one unit of the underlying, and per year or per
 100 points of vol or rate. With --forward the premium is discounted only if --rate is given.
+A row of a file that cannot be priced is printed with its reason, and the exit code is then 1.
 
 Instruments:` + wrapWords(pricing.Kinds()),
 		Example: `  skewline price --type call --strike 100 --forward 100 --vol 30% --date 2008-01-01 --expiry 2008-12-31 --contract-size 100
@@ -38,9 +39,10 @@ Instruments:` + wrapWords(pricing.Kinds()),
 	var flags pricingFlags
 	var terms instrumentFlags
 	terms.addVanilla(command)
-	terms.addQuantity(command)
+	terms.addContracts(command)
 	flags.addMarket(command)
-	flags.addMethod(command)
+	flags.addValuation(command)
+	flags.addGreeks(command)
 	terms.addBarrier(command)
 	terms.addExotic(command)
 	input := addInputFlags(command)
@@ -58,25 +60,9 @@ Instruments:` + wrapWords(pricing.Kinds()),
 			if err != nil {
 				return err
 			}
-			return a.priceAll(command, rows, market, flags.options)
+			return a.priceAll(&flags, rows, market)
 		}
-		valuation, err := pricing.Price(command.Context(), in, market, flags.options)
-		if err != nil {
-			return flagFault(command, err)
-		}
-		if valuation.Note != "" {
-			a.note(valuation.Note)
-		}
-		if a.format != formatTable {
-			return a.printRecord(valuation)
-		}
-		var shown []string
-		for _, column := range table.Of(valuation).Columns {
-			if column.Name != "row" && column.Name != "note" && (in.Quantity != nil || column.Name != "quantity" && column.Name != "value") {
-				shown = append(shown, column.Name)
-			}
-		}
-		return a.print(view{Head: table.Of(valuation).Select(shown...)})
+		return a.priceOne(&flags, in, market)
 	}
 	return command
 }
@@ -102,27 +88,55 @@ func flagFault(command *cobra.Command, err error) error {
 	return usageError{err}
 }
 
-// priceAll prints every row, with its reason if it has no price. It fails only if none has one.
-func (a *app) priceAll(command *cobra.Command, rows []datasets.Instrument, m pricing.Market, options pricing.Options) error {
-	valuations, failed := make([]pricing.Valuation, len(rows)), 0
+func (a *app) priceOne(flags *pricingFlags, in datasets.Instrument, m pricing.Market) error {
+	valuation, err := pricing.Price(flags.command.Context(), in, m, flags.options)
+	if err != nil {
+		return flagFault(flags.command, err)
+	}
+	flags.noteIdle(a, valuation.Method)
+	if valuation.Note != "" {
+		a.note(valuation.Note)
+	}
+	if a.format != formatTable {
+		return a.printRecord(valuation)
+	}
+	hidden := []string{"row", "note"}
+	if in.Contracts == nil {
+		hidden = append(hidden, "contracts", "value")
+	}
+	var shown []string
+	for _, column := range table.Of(valuation).Columns {
+		if !slices.Contains(hidden, column.Name) {
+			shown = append(shown, column.Name)
+		}
+	}
+	return a.print(view{Head: table.Of(valuation).Select(shown...)})
+}
+
+// priceAll prints every row, with its reason if it has no price, and then fails if any has none.
+func (a *app) priceAll(flags *pricingFlags, rows []datasets.Instrument, m pricing.Market) error {
+	ctx, failed := flags.command.Context(), 0
+	valuations, methods := make([]pricing.Valuation, len(rows)), make([]pricing.Method, len(rows))
 	for i, in := range rows {
-		var err error
-		valuations[i], err = pricing.Price(command.Context(), in, m, options)
+		v, err := pricing.Price(ctx, in, m, flags.options)
 		switch {
-		case command.Context().Err() != nil:
-			return command.Context().Err()
+		case ctx.Err() != nil:
+			return ctx.Err()
 		case err != nil:
 			failed++
 			a.notef("not priced: %v", err)
-		case valuations[i].Note != "":
-			a.notef("%s row %d: %s", in.File, in.Row, valuations[i].Note)
+		case v.Note != "":
+			a.notef("%s row %d: %s", in.File, in.Row, v.Note)
 		}
+		valuations[i], methods[i] = v, v.Method
 	}
-	if failed == len(rows) {
-		return fmt.Errorf("none of the %d instruments could be priced", failed)
+	flags.noteIdle(a, methods...)
+	err := a.print(view{JSON: valuations, Rows: valuations, Columns: []string{"row", "name", "instrument", "type", "strike",
+		"expiry", "method", "premium", "standard_error", "contracts", "value", "delta", "gamma", "vega", "error"}})
+	if err == nil && failed > 0 {
+		err = fmt.Errorf("%d of the %d instruments could not be priced", failed, len(rows))
 	}
-	return a.print(view{JSON: valuations, Rows: valuations, Columns: []string{"row", "name", "instrument", "type", "strike",
-		"expiry", "method", "premium", "standard_error", "value", "delta", "gamma", "vega", "error"}})
+	return err
 }
 
 // wrapWords joins words with commas, in lines that fit a terminal.

@@ -12,7 +12,7 @@ import (
 
 func init() { register(newShowCommand) }
 
-var runTables = []string{"slices", "parameters", "terms", "quotes", "left-out", "grid", "inputs"}
+var runTables = []string{"slices", "parameters", "terms", "quotes", "left-out", "grid", "inputs", "requotes"}
 
 func newShowCommand(a *app) *cobra.Command {
 	return &cobra.Command{
@@ -51,6 +51,8 @@ func (a *app) printRunTable(r *calibrate.Result, name string) error {
 		return a.printQuotes(slices.DeleteFunc(r.Quotes, func(q calibrate.Quote) bool { return q.Used }))
 	case "grid":
 		return a.printRows(r.Surface.Grid(nil, nil))
+	case "requotes":
+		return a.printRows(r.Requotes)
 	case "inputs":
 		return a.printRows(r.Inputs)
 	}
@@ -81,13 +83,15 @@ func (a *app) printRun(r *calibrate.Result, fitMS *float64) error {
 		Columns: []string{
 			"expiry", "root", "t", "forward", "discount", "quotes", "rmse", "inside", "atm_vol", "forward_vol", "status", "reason",
 		},
+		More: []part{{"The quotes on the fitted surface", r.Requotes}},
 		JSON: struct {
 			head
 			Reason         string                    `json:"reason"`
 			Synthetic      bool                      `json:"synthetic"`
 			Slices         []calibrate.Slice         `json:"slices"`
 			TermStructures []calibrate.TermStructure `json:"term_structures"`
+			Requotes       []calibrate.Requote       `json:"requotes,omitempty"`
 			Notes          []string                  `json:"notes"`
-		}{summary, r.Reason, r.Synthetic, r.Slices, r.TermStructures, r.Notes},
+		}{summary, r.Reason, r.Synthetic, r.Slices, r.TermStructures, r.Requotes, r.Notes},
 	})
 }

@@ -1,6 +1,7 @@
 package exotic
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -20,7 +21,7 @@ func (a Average) count() int { return a.Past + len(a.Times) }
 
 func (a Average) check(expiry float64) error {
 	if a.Past != 0 {
-		err := firstError(positive("number of past fixings", float64(a.Past)), positive("mean of the past fixings", a.Mean))
+		err := cmp.Or(positive("number of past fixings", float64(a.Past)), positive("mean of the past fixings", a.Mean))
 		if err != nil {
 			return err
 		}
@@ -58,11 +59,11 @@ func (a Asian) check() error {
 	case a.Out.count() == 0 && a.In.count() == 0:
 		return errors.New("an Asian option needs at least one fixing")
 	case a.In.count() == 0:
-		return firstError(checkType(a.Type), positive("strike", a.Strike), a.Out.check(a.T), a.In.check(a.T))
+		return cmp.Or(checkType(a.Type), positive("strike", a.Strike), a.Out.check(a.T), a.In.check(a.T))
 	case a.Strike != 0:
 		return fmt.Errorf("the strike is both fixed at %g and an average; give one or the other", a.Strike)
 	}
-	return firstError(checkType(a.Type), a.Out.check(a.T), a.In.check(a.T))
+	return cmp.Or(checkType(a.Type), a.Out.check(a.T), a.In.check(a.T))
 }
 
 func (a Asian) expiry() float64  { return a.T }

@@ -35,7 +35,7 @@ func (b Barrier) check() error {
 		return fmt.Errorf("the barrier is watched from %g to %g years; that must lie between today and expiry (%g years)",
 			b.From, b.until(), b.T)
 	}
-	return firstError(b.vanilla().check(), positive("barrier", b.Level), notNegative("rebate", b.Rebate),
+	return cmp.Or(b.vanilla().check(), positive("barrier", b.Level), notNegative("rebate", b.Rebate),
 		checkInterval(b.Interval, b.T))
 }
 

@@ -29,7 +29,7 @@ func (c Cliquet) check() error {
 	if len(c.Resets) == 0 && c.Strike == 0 {
 		return errors.New("a cliquet or forward start needs a reset date, or the strike already set")
 	}
-	return firstError(checkType(c.Type), notNegative("strike", c.Strike), notNegative("strike ratio", c.Ratio),
+	return cmp.Or(checkType(c.Type), notNegative("strike", c.Strike), notNegative("strike ratio", c.Ratio),
 		checkTimes("reset", c.Resets, c.T))
 }
 

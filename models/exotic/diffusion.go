@@ -1,6 +1,7 @@
 package exotic
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -30,7 +31,7 @@ func checkBounds(lower, upper float64) error {
 	case upper > 0 && lower >= upper:
 		return fmt.Errorf("the lower level %g is not below the upper level %g", lower, upper)
 	}
-	return firstError(notNegative("lower level", lower), notNegative("upper level", upper))
+	return cmp.Or(notNegative("lower level", lower), notNegative("upper level", upper))
 }
 
 func (b band) contains(x float64) bool { return x > b.low && x < b.high }

@@ -1,6 +1,7 @@
 package exotic
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -18,7 +19,7 @@ type Digital struct {
 	Asset     bool
 }
 
-func (d Digital) check() error     { return firstError(checkType(d.Type), positive("strike", d.Strike)) }
+func (d Digital) check() error     { return cmp.Or(checkType(d.Type), positive("strike", d.Strike)) }
 func (d Digital) expiry() float64  { return d.T }
 func (d Digital) dates() []float64 { return nil }
 
@@ -86,7 +87,7 @@ func (r RangeAccrual) check() error {
 	if r.Accrued < 0 || r.Accrued > r.Past {
 		return fmt.Errorf("%d fixings are said to have accrued, but %d have been made", r.Accrued, r.Past)
 	}
-	return firstError(checkBounds(r.Lower, r.Upper), checkTimes("fixing", r.Fixings, r.T))
+	return cmp.Or(checkBounds(r.Lower, r.Upper), checkTimes("fixing", r.Fixings, r.T))
 }
 
 func (r RangeAccrual) expiry() float64  { return r.T }

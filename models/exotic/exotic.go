@@ -6,6 +6,7 @@
 package exotic
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -91,20 +92,11 @@ func checkInputs(c Contract, m Market) error {
 	if !(t >= 0) || math.IsInf(t, 0) {
 		return fmt.Errorf("the time to expiry is %g years; it must be zero or more", t)
 	}
-	if err := firstError(c.check(), positive("spot", m.Forward(0)), positive("forward", m.Forward(t)),
+	if err := cmp.Or(c.check(), positive("spot", m.Forward(0)), positive("forward", m.Forward(t)),
 		positive("discount factor", m.Discount(t))); err != nil || t == 0 {
 		return err
 	}
 	return positive("vol", m.ImpliedVol(t, m.Forward(t)))
-}
-
-func firstError(errs ...error) error {
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func positive(name string, value float64) error {

@@ -1,6 +1,7 @@
 package exotic
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -47,7 +48,7 @@ func (r Roll) staircase() staircase {
 }
 
 func (s staircase) check() error {
-	if err := firstError(s.Vanilla.check(), checkInterval(s.interval, s.T)); err != nil {
+	if err := cmp.Or(s.Vanilla.check(), checkInterval(s.interval, s.T)); err != nil {
 		return err
 	}
 	if len(s.levels) == 0 {

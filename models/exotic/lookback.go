@@ -19,7 +19,7 @@ type Lookback struct {
 }
 
 func (l Lookback) check() error {
-	return firstError(checkType(l.Type), notNegative("strike", l.Strike), notNegative("low so far", l.Low),
+	return cmp.Or(checkType(l.Type), notNegative("strike", l.Strike), notNegative("low so far", l.Low),
 		notNegative("high so far", l.High), checkInterval(l.Interval, l.T))
 }
 

@@ -1,6 +1,7 @@
 package exotic
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -23,7 +24,7 @@ func (q Quanto) check() error {
 	if !(math.Abs(q.Correlation) <= 1) {
 		return fmt.Errorf("the correlation is %g; it must be between -1 and 1", q.Correlation)
 	}
-	return firstError(checkType(q.Type), positive("strike", q.Strike), notNegative("exchange rate's vol", q.FXVol),
+	return cmp.Or(checkType(q.Type), positive("strike", q.Strike), notNegative("exchange rate's vol", q.FXVol),
 		positive("payout currency's discount factor", math.Exp(-q.Rate*q.T)))
 }
 

@@ -1,6 +1,7 @@
 package exotic
 
 import (
+	"cmp"
 	"errors"
 	"math"
 )
@@ -20,7 +21,7 @@ func (t Touch) check() error {
 	if t.Never && t.AtHit {
 		return errors.New("a no-touch can pay only at expiry")
 	}
-	return firstError(checkBounds(t.Lower, t.Upper), checkInterval(t.Interval, t.T))
+	return cmp.Or(checkBounds(t.Lower, t.Upper), checkInterval(t.Interval, t.T))
 }
 
 func (t Touch) expiry() float64  { return t.T }

@@ -1,6 +1,7 @@
 package exotic
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -14,7 +15,7 @@ type Vanilla struct {
 	Strike, T float64
 }
 
-func (v Vanilla) check() error     { return firstError(checkType(v.Type), positive("strike", v.Strike)) }
+func (v Vanilla) check() error     { return cmp.Or(checkType(v.Type), positive("strike", v.Strike)) }
 func (v Vanilla) expiry() float64  { return v.T }
 func (v Vanilla) dates() []float64 { return nil }
 

@@ -127,9 +127,9 @@ func adjustedPeak(s float64) float64 {
 	return -s * (d2 + s/2)
 }
 
-// SmileStrike is [Forward.Strike] where the vol depends on the strike. Of several strikes with the delta
+// smileStrike is [Forward.Strike] where the vol depends on the strike. Of several strikes with the delta
 // it finds the one farthest out of the money.
-func (f Forward) SmileStrike(convention DeltaConvention, delta float64, vol func(strike float64) float64) (float64, error) {
+func (f Forward) smileStrike(convention DeltaConvention, delta float64, vol func(strike float64) float64) (float64, error) {
 	rule, err := f.rule(convention, vol(f.Price))
 	if err != nil {
 		return math.NaN(), err

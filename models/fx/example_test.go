@@ -17,7 +17,7 @@ func Example() {
 	fmt.Printf("call %.5f\n", forward.Option(black.Call, 7.0428).Price(0.15))
 
 	quote := fx.Quote{
-		Forward: forward, ATM: 0.15, Deltas: fx.AdjustedSpotDelta,
+		Forward: forward, ATM: 0.15, DeltaConvention: fx.AdjustedSpotDelta,
 		Wings: []fx.Wing{{Delta: 0.25, RiskReversal: 0.03, Butterfly: 0.005}},
 	}
 	pillars, err := quote.Pillars()

@@ -20,9 +20,9 @@ type Future struct {
 	HedgeRatio float64 `json:"hedge_ratio"`
 	// Theta is the derivative in the passage of time, in years, with spot and the quoted rates unchanged.
 	Theta float64 `json:"theta"`
-	// DomesticRho and ForeignRho are the derivatives in the rates as they are quoted.
-	DomesticRho float64 `json:"domestic_rho"`
-	ForeignRho  float64 `json:"foreign_rho"`
+	// Rho and ForeignRho are the derivatives in the rates as they are quoted.
+	Rho        float64 `json:"rho"`
+	ForeignRho float64 `json:"foreign_rho"`
 }
 
 // Costs are what a market maker pays to hedge a future in the spot market.
@@ -49,15 +49,15 @@ func (m Market) Future(term Term, costs Costs) (Future, error) {
 	domesticRho, domesticCarry := m.Compounding.growthSlopes(m.DomesticRate, t)
 	foreignRho, foreignCarry := m.Compounding.growthSlopes(m.ForeignRate, t)
 	return Future{
-		Price:       price,
-		Bid:         price*math.Exp(-borrow*t) - m.Spot*costs.Brokerage,
-		Ask:         price + m.Spot*costs.Brokerage,
-		Basis:       m.Spot - price,
-		Delta:       price / m.Spot,
-		HedgeRatio:  m.Spot / price,
-		Theta:       price * (foreignCarry - domesticCarry),
-		DomesticRho: price * domesticRho,
-		ForeignRho:  -price * foreignRho,
+		Price:      price,
+		Bid:        price*math.Exp(-borrow*t) - m.Spot*costs.Brokerage,
+		Ask:        price + m.Spot*costs.Brokerage,
+		Basis:      m.Spot - price,
+		Delta:      price / m.Spot,
+		HedgeRatio: m.Spot / price,
+		Theta:      price * (foreignCarry - domesticCarry),
+		Rho:        price * domesticRho,
+		ForeignRho: -price * foreignRho,
 	}, nil
 }
 

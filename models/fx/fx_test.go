@@ -80,7 +80,7 @@ func TestStrikeGivesItsDeltaBack(t *testing.T) {
 		delta := float64(kind) * (0.001 + 0.3*r.Float64())
 		strike := must(f.Strike(c, delta, vol))
 		within(t, "the delta", must(f.Delta(c, kind, strike, vol)), delta, 1e-12)
-		within(t, "the strike on a flat smile", must(f.SmileStrike(c, delta, func(float64) float64 { return vol })), strike, 1e-10)
+		within(t, "the strike on a flat smile", must(f.smileStrike(c, delta, func(float64) float64 { return vol })), strike, 1e-10)
 
 		atm := must(f.ATMStrike(DeltaNeutral, c, vol))
 		within(t, "the straddle's delta", must(f.Delta(c, black.Call, atm, vol))+must(f.Delta(c, black.Put, atm, vol)), 0, 1e-12)
@@ -132,7 +132,7 @@ func TestFutureRisksMatchFiniteDifferences(t *testing.T) {
 		f := must(m.Future(term, Costs{}))
 		within(t, "delta", f.Delta, slope(&m.Spot), 1e-8)
 		within(t, "theta", f.Theta, -slope(&term.T), 1e-8)
-		within(t, "domestic rho", f.DomesticRho, slope(&m.DomesticRate), 1e-8)
+		within(t, "domestic rho", f.Rho, slope(&m.DomesticRate), 1e-8)
 		within(t, "foreign rho", f.ForeignRho, slope(&m.ForeignRate), 1e-8)
 	}
 }

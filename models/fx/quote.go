@@ -11,11 +11,11 @@ import (
 
 // Quote is one tenor's smile as the currency market states it.
 type Quote struct {
-	Forward Forward
-	ATM     float64 // the at-the-money vol
-	Wings   []Wing  // one or two, usually at 25 and 10 delta
-	Deltas  DeltaConvention
-	ATMAt   ATMConvention
+	Forward         Forward
+	ATM             float64 // the at-the-money vol
+	Wings           []Wing  // one or two, usually at 25 and 10 delta
+	DeltaConvention DeltaConvention
+	ATMConvention   ATMConvention
 }
 
 // Wing is the pair of quotes at one delta.
@@ -35,8 +35,8 @@ type Pillar struct {
 	Strike, Vol float64
 }
 
-// Butterflies lists the wings' butterflies as they are quoted.
-func (q Quote) Butterflies() []float64 {
+// butterflies lists the wings' butterflies as they are quoted.
+func (q Quote) butterflies() []float64 {
 	butterflies := make([]float64, len(q.Wings))
 	for i, wing := range q.Wings {
 		butterflies[i] = wing.Butterfly
@@ -44,13 +44,9 @@ func (q Quote) Butterflies() []float64 {
 	return butterflies
 }
 
-// PillarsAt is [Quote.Pillars] with a smile butterfly given for each wing in place of the quoted one. With
-// [Quote.ReadOff], it lets any other smile be solved for the market strangles.
-func (q Quote) PillarsAt(butterflies []float64) ([]Pillar, error) {
-	if len(butterflies) != len(q.Wings) {
-		return nil, fmt.Errorf("there are %d butterflies for %d wings", len(butterflies), len(q.Wings))
-	}
-	atm, err := q.Forward.ATMStrike(q.ATMAt, q.Deltas, q.ATM)
+// pillarsAt is [Quote.Pillars] with a smile butterfly given for each wing in place of the quoted one.
+func (q Quote) pillarsAt(butterflies []float64) ([]Pillar, error) {
+	atm, err := q.Forward.ATMStrike(q.ATMConvention, q.DeltaConvention, q.ATM)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +61,7 @@ func (q Quote) PillarsAt(butterflies []float64) ([]Pillar, error) {
 				return nil, fmt.Errorf("the risk reversal %.4g and butterfly %.4g leave the %.4g-delta %v a vol of %.4g%%; "+
 					"check their units", 100*wing.RiskReversal, 100*wing.Butterfly, 100*wing.Delta, side, 100*p.Vol)
 			}
-			if p.Strike, err = q.Forward.Strike(q.Deltas, p.Delta, p.Vol); err != nil {
+			if p.Strike, err = q.Forward.Strike(q.DeltaConvention, p.Delta, p.Vol); err != nil {
 				return nil, err
 			}
 			pillars = append(pillars, p)
@@ -118,18 +114,18 @@ func (q Quote) volOf(smile VannaVolga) func(strike float64) float64 {
 // at-the-money vol and the market strangles are read at the quoted contracts' strikes, and the rest at the
 // strikes that have their deltas on the smile.
 func (q Quote) ReadOff(vol func(strike float64) float64) (Quote, error) {
-	strike, err := q.Forward.ATMStrike(q.ATMAt, q.Deltas, q.ATM)
+	strike, err := q.Forward.ATMStrike(q.ATMConvention, q.DeltaConvention, q.ATM)
 	if err != nil {
 		return Quote{}, err
 	}
 	read := q
 	read.ATM, read.Wings = vol(strike), slices.Clone(q.Wings)
 	for i, wing := range q.Wings {
-		call, err := q.Forward.SmileStrike(q.Deltas, wing.Delta, vol)
+		call, err := q.Forward.smileStrike(q.DeltaConvention, wing.Delta, vol)
 		if err != nil {
 			return Quote{}, err
 		}
-		put, err := q.Forward.SmileStrike(q.Deltas, -wing.Delta, vol)
+		put, err := q.Forward.smileStrike(q.DeltaConvention, -wing.Delta, vol)
 		if err != nil {
 			return Quote{}, err
 		}

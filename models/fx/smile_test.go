@@ -14,7 +14,7 @@ func randomQuote(r *rand.Rand) Quote {
 	reversal, butterfly := atm*0.5*(r.Float64()-0.5), atm*(0.02+0.03*r.Float64())
 	q := Quote{
 		Forward: must(Market{18, 0.08 * r.Float64(), 0.05 * r.Float64(), ""}.Forward(Term{T: 0.01 + 2*r.Float64()})),
-		ATM:     atm, Deltas: conventions[r.IntN(4)], ATMAt: []ATMConvention{DeltaNeutral, ATMForward}[r.IntN(2)],
+		ATM:     atm, DeltaConvention: conventions[r.IntN(4)], ATMConvention: []ATMConvention{DeltaNeutral, ATMForward}[r.IntN(2)],
 		Wings: []Wing{{0.25, reversal, butterfly, market}, {0.10, 1.9 * reversal, 3.5 * butterfly, market}},
 	}
 	q.Wings = q.Wings[:1+r.IntN(2)]
@@ -40,7 +40,7 @@ func TestSmileGivesItsQuotesBack(t *testing.T) {
 			}
 			var onSmile, quoted float64
 			for _, side := range []black.Type{black.Put, black.Call} {
-				leg := q.Forward.Option(side, must(q.Forward.Strike(q.Deltas, float64(side)*wing.Delta, q.ATM+wing.Butterfly)))
+				leg := q.Forward.Option(side, must(q.Forward.Strike(q.DeltaConvention, float64(side)*wing.Delta, q.ATM+wing.Butterfly)))
 				onSmile, quoted = onSmile+leg.Price(vol(leg.Strike)), quoted+leg.Price(q.ATM+wing.Butterfly)
 			}
 			within(t, "the strangle's premium", onSmile, quoted, 1e-4*quoted)
@@ -91,7 +91,7 @@ func TestImpossibleQuotesGetAReason(t *testing.T) {
 		"between 0 and 0.5":         {Forward: f, ATM: 0.1, Wings: []Wing{{Delta: 25}}},
 		"out of order":              {Forward: f, ATM: 0.1, Wings: []Wing{{Delta: 0.25, Butterfly: 0.2}, {Delta: 0.1}}},
 		"three or five":             {Forward: f, ATM: 0.1},
-		"convention \"gamma\"":      {Forward: f, ATM: 0.1, Deltas: "gamma"},
+		"convention \"gamma\"":      {Forward: f, ATM: 0.1, DeltaConvention: "gamma"},
 	} {
 		if _, err := q.Smile(); err == nil || !strings.Contains(err.Error(), text) {
 			t.Errorf("got %v, want %q", err, text)

@@ -26,12 +26,12 @@ const (
 // together with a smile, which here is the vanna-volga smile through them.
 func (q Quote) Pillars() ([]Pillar, error) {
 	if !slices.ContainsFunc(q.Wings, func(w Wing) bool { return w.MarketStrangle }) {
-		return q.PillarsAt(q.Butterflies())
+		return q.pillarsAt(q.butterflies())
 	}
 	// Under a steep skew the smile butterflies lie far from the quoted ones, which may make no smile at all.
 	var first error
 	for _, lift := range []float64{0, 2, 4, -2} {
-		start := q.Butterflies()
+		start := q.butterflies()
 		for i, wing := range q.Wings {
 			if wing.MarketStrangle {
 				start[i] += lift * wing.RiskReversal * wing.RiskReversal * (wing.Delta - liftPivot) / q.ATM
@@ -61,7 +61,7 @@ func (q Quote) solveStrangles(butterflies []float64) ([]Pillar, error) {
 		return nil, fmt.Errorf("no smile was found with these risk reversals and market strangles (the nearest misses "+
 			"by %.3g points); check whether the butterflies are smile strangles", 100*miss)
 	}
-	return q.PillarsAt(butterflies)
+	return q.pillarsAt(butterflies)
 }
 
 // newtonStep moves the smile butterflies, by as much of Newton's step as brings the misses down.
@@ -96,7 +96,7 @@ func (q Quote) newtonStep(butterflies, misses []float64) (next, nextMisses []flo
 // strangleMisses builds the smile with the given smile butterflies, and returns by how much each wing's
 // butterfly on it exceeds the quoted one.
 func (q Quote) strangleMisses(butterflies []float64) ([]float64, error) {
-	pillars, err := q.PillarsAt(butterflies)
+	pillars, err := q.pillarsAt(butterflies)
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +122,7 @@ func (q Quote) marketStrangle(wing Wing, vol func(strike float64) float64) (floa
 	var legs [2]black.Option
 	var premium float64
 	for i, side := range []black.Type{black.Put, black.Call} {
-		strike, err := q.Forward.Strike(q.Deltas, float64(side)*wing.Delta, q.ATM+wing.Butterfly)
+		strike, err := q.Forward.Strike(q.DeltaConvention, float64(side)*wing.Delta, q.ATM+wing.Butterfly)
 		if err != nil {
 			return 0, err
 		}
