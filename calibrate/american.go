@@ -21,7 +21,7 @@ func (j *job) removeEarlyExercise(ctx context.Context) error {
 	if !slices.ContainsFunc(j.chains, func(c *chain) bool { return slices.ContainsFunc(c.rows, j.needsAmericanVols) }) {
 		return nil
 	}
-	onFutures := j.spot == 0 && (j.options.IgnoreCalendar || slices.ContainsFunc(j.chains, func(c *chain) bool {
+	onFutures := j.spot == 0 && len(j.options.Dividends) == 0 && (j.options.IgnoreCalendar || slices.ContainsFunc(j.chains, func(c *chain) bool {
 		return c.stated(func(r *row) float64 { return r.in.Forward }) > 0
 	}))
 	if err := j.implyCarry(ctx, onFutures); err != nil {
@@ -34,17 +34,23 @@ func (j *job) removeEarlyExercise(ctx context.Context) error {
 	}
 
 	var rows []*row
+	var dividends [][]american.Dividend // each row's
 	for _, c := range j.chains {
+		due := j.dividends(c)
 		for _, r := range c.rows {
 			if j.needsAmericanVols(r) {
 				r.Forward, r.Discount = cmp.Or(r.in.Forward, c.Forward), c.Discount
-				rows = append(rows, r)
+				rows, dividends = append(rows, r), append(dividends, due)
 			}
 		}
 	}
 	if len(rows) > 0 {
-		j.notef("%d premiums are American: their vols leave out the value of early exercise, with dividends and borrow "+
-			"taken as the continuous yield that gives each expiry's forward", len(rows))
+		treatment := "dividends and borrow taken as the continuous yield that gives each expiry's forward; " +
+			"for a share that pays cash dividends, --dividends is more exact"
+		if len(j.options.Dividends) > 0 {
+			treatment = "the cash dividends given, and the rest of each expiry's carry taken as a continuous yield"
+		}
+		j.notef("%d premiums are American: their vols leave out the value of early exercise, with %s", len(rows), treatment)
 	}
 	return parallel.For(ctx, len(rows), func(i int) error {
 		r, spot := rows[i], j.spot
@@ -53,7 +59,7 @@ func (j *job) removeEarlyExercise(ctx context.Context) error {
 		} else if r.in.Forward > 0 && j.options.Spot == 0 {
 			spot = cmp.Or(r.in.Spot, spot)
 		}
-		r.findAmericanVols(r.american(carry{spot, r.Forward, -math.Log(r.Discount) / r.T}))
+		r.findAmericanVols(r.american(carry{spot, r.Forward, -math.Log(r.Discount) / r.T, dividends[i]}))
 		return nil
 	})
 }
@@ -73,11 +79,19 @@ func (j *job) needsAmericanVols(r *row) bool {
 }
 
 // carry is what an American premium depends on besides its own terms and vol.
-type carry struct{ spot, forward, rate float64 }
+type carry struct {
+	spot, forward, rate float64
+	dividends           []american.Dividend
+}
+
+// yield is what the forward at t holds besides the rate and the cash dividends.
+func (c carry) yield(t float64) float64 {
+	return c.rate - math.Log(c.forward/(c.spot-escrow(c.dividends, c.rate)))/t
+}
 
 func (r *row) american(c carry) american.Option {
-	o := american.Option{Type: black.Call, Spot: c.spot, Strike: r.Strike, T: r.T, Rate: c.rate}
-	o.Yield = c.rate - math.Log(c.forward/c.spot)/r.T
+	o := american.Option{Type: black.Call, Spot: c.spot, Strike: r.Strike, T: r.T, Rate: c.rate,
+		Yield: c.yield(r.T), Dividends: c.dividends}
 	if r.Type == datasets.Put {
 		o.Type = black.Put
 	}

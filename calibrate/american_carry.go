@@ -60,7 +60,8 @@ func (j *job) implyCarry(ctx context.Context, onFutures bool) error {
 	}
 	spotKnown := j.spot > 0 || onFutures
 	if f.fixed = append(f.fixed, spotKnown); !spotKnown {
-		f.spot = f.expiries[first].forward * math.Exp(-f.expiries[first].rate*f.expiries[first].T)
+		e := f.expiries[first]
+		f.spot = e.forward*math.Exp(-e.rate*e.T) + escrow(e.dividends, e.rate)
 	}
 	// Far from the answer the misses look like noise, and the expected ranges would outweigh them.
 	for _, stage := range []carryStage{{looseness: 30, tolerance: 1e-4}, {looseness: 1, tolerance: carryTolerance}} {
@@ -81,7 +82,7 @@ func (j *job) implyCarry(ctx context.Context, onFutures bool) error {
 
 func (j *job) noteDoubtfulCarry(f *carryFit) {
 	farFromSpot := func(e *carryExpiry) bool {
-		return e.forward > 0 && math.Abs(e.rate*e.T-math.Log(e.forward/f.spot)) > max(unusualYield*e.T, unusualCarry)
+		return e.forward > 0 && math.Abs(e.yield(f.spot)*e.T) > max(unusualYield*e.T, unusualCarry)
 	}
 	if i := slices.IndexFunc(f.expiries, farFromSpot); i >= 0 && !f.onFutures {
 		j.notef("the forward of %s, %.6g, is far from the spot %.6g; unless a large dividend or borrowing fee explains it, "+
@@ -149,7 +150,7 @@ func (f *carryFit) assemble(anchor int, looseness float64) {
 	last := len(f.expiries) - 1
 	f.observe(f.expiries[last].rate, looseness*rateRange, []int{2 * last}, []float64{1})
 	if e := f.expiries[anchor]; !f.fixed[spot] {
-		f.observe(e.rate*e.T-math.Log(e.forward/f.spot), looseness*yieldRange*e.T, []int{spot}, []float64{1})
+		f.observe(e.yield(f.spot)*e.T, looseness*yieldRange*e.T, []int{spot}, []float64{1})
 	}
 }
 

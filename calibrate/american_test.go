@@ -14,25 +14,41 @@ import (
 	"github.com/skewline/skewline/models/black"
 )
 
-// quantLibChain returns QuantLib's American premiums at one rate as quotes, with the yield and the true vols.
-func quantLibChain(t *testing.T, rate float64) (quotes datasets.Quotes, yield float64, vols []float64) {
+// referencePremium is an American premium of QuantLib's, with the terms that a quote leaves out.
+type referencePremium struct {
+	quote       datasets.Quote
+	days        int
+	income, vol float64 // income is a yield or a cash dividend
+}
+
+func quantLibPremiums(t *testing.T, file string, rate float64) (premiums []referencePremium) {
 	t.Helper()
-	text, err := os.ReadFile("../models/american/testdata/prices.csv")
+	text, err := os.ReadFile("../models/american/testdata/" + file)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, line := range strings.Fields(string(text))[1:] {
-		q := datasets.Quote{Type: datasets.Call, Exercise: datasets.American, Spot: 100}
-		var side, days, r, y, vol float64
-		if _, err := fmt.Sscanf(line, "%g,%g,%g,%g,%g,%g,%g", &side, &q.Strike, &days, &r, &y, &vol, &q.Price); err != nil {
+		p := referencePremium{quote: datasets.Quote{Type: datasets.Call, Exercise: datasets.American, Spot: 100}}
+		var side, r float64
+		if _, err := fmt.Sscanf(line, "%g,%g,%d,%g,%g,%g,%g", &side, &p.quote.Strike, &p.days, &r, &p.income, &p.vol, &p.quote.Price); err != nil {
 			t.Fatal(err)
 		}
 		if side < 0 {
-			q.Type = datasets.Put
+			p.quote.Type = datasets.Put
 		}
-		if q.T = days / 365; r == rate {
-			quotes.Rows, yield, vols = append(quotes.Rows, q), y, append(vols, vol)
+		if r == rate {
+			premiums = append(premiums, p)
 		}
+	}
+	return premiums
+}
+
+// quantLibChain returns QuantLib's American premiums at one rate as quotes, with the yield and the true vols.
+func quantLibChain(t *testing.T, rate float64) (quotes datasets.Quotes, yield float64, vols []float64) {
+	t.Helper()
+	for _, p := range quantLibPremiums(t, "prices.csv", rate) {
+		p.quote.T = float64(p.days) / 365
+		quotes.Rows, yield, vols = append(quotes.Rows, p.quote), p.income, append(vols, p.vol)
 	}
 	return quotes, yield, vols
 }
@@ -121,7 +137,7 @@ func TestRealAmericanChainsArePricedInsideTheirSpreads(t *testing.T) {
 			if !(q.Bid > 0 && q.Ask > q.Bid) || (q.Type == datasets.Call) != (q.Strike >= q.Forward) {
 				continue
 			}
-			option := (&row{Quote: q}).american(carry{result.Surface.Spec().Spot, q.Forward, -math.Log(q.Discount) / q.T})
+			option := (&row{Quote: q}).american(carry{result.Surface.Spec().Spot, q.Forward, -math.Log(q.Discount) / q.T, nil})
 			price, _ := option.Price(q.FittedVol)
 			inside.add(new(within(price, q.Bid-1e-6, q.Ask+1e-6)))
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/models/american"
 )
 
 const (
@@ -26,6 +27,11 @@ type carryExpiry struct {
 	rateGiven     bool
 	source        string
 	twins         []twin
+	dividends     []american.Dividend
+}
+
+func (e *carryExpiry) yield(spot float64) float64 {
+	return carry{spot, e.forward, e.rate, e.dividends}.yield(e.T)
 }
 
 // twin is the call and the put of one strike.
@@ -45,7 +51,7 @@ type leg struct {
 }
 
 func (j *job) newCarryExpiry(c *chain) *carryExpiry {
-	e := &carryExpiry{chain: c, rate: startingRate}
+	e := &carryExpiry{chain: c, rate: startingRate, dividends: j.dividends(c)}
 	if discount := cmp.Or(c.stated(func(r *row) float64 { return r.in.Discount }), j.givenDiscount(c.T)); discount > 0 {
 		e.rate, e.rateGiven = -math.Log(discount)/c.T, true
 	}
@@ -55,7 +61,7 @@ func (j *job) newCarryExpiry(c *chain) *carryExpiry {
 		return e
 	}
 	for rows := range c.strikes {
-		if t, ok := j.newTwin(rows, carry{e.forward, e.forward, e.rate}); ok {
+		if t, ok := j.newTwin(rows, carry{spot: e.forward, forward: e.forward, rate: e.rate}); ok {
 			e.twins = append(e.twins, t)
 		}
 	}
@@ -109,7 +115,7 @@ func (e *carryExpiry) linearise(spot float64, onFutures bool, fixed [3]bool) {
 		return
 	}
 	at := func(bumps [3]float64) carry {
-		c := carry{spot: spot * math.Exp(bumps[2]), forward: e.forward * math.Exp(bumps[1]), rate: e.rate + bumps[0]}
+		c := carry{spot * math.Exp(bumps[2]), e.forward * math.Exp(bumps[1]), e.rate + bumps[0], e.dividends}
 		if onFutures {
 			c.spot = c.forward
 		}

@@ -108,5 +108,6 @@ func (j *job) carrySpot(c *chain) (float64, string) {
 	if j.spot == 0 || discount == 0 {
 		return 0, ""
 	}
-	return j.spot * math.Exp(-j.options.DividendYield*c.T) / discount, fromSpot
+	risky := j.spot - escrow(j.dividends(c), -math.Log(discount)/c.T)
+	return risky * math.Exp(-j.options.DividendYield*c.T) / discount, fromSpot
 }

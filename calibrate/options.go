@@ -51,6 +51,9 @@ type Options struct {
 	// it gives the forwards that neither the file nor parity does.
 	Spot          float64 `json:"spot,omitempty"`
 	DividendYield float64 `json:"dividend_yield,omitempty"`
+	// Dividends are a share's cash dividends by ex-date. They set the value of early
+	// exercise in American premiums, and lower the forwards that come from the spot.
+	Dividends map[datasets.Date]float64 `json:"dividends,omitempty"`
 
 	KeepOutliers bool `json:"keep_outliers"`
 	// IgnoreCalendar lifts the calendar rule, for options on different futures.
@@ -90,6 +93,9 @@ func (o Options) Validate() error {
 	}
 	if !within(o.Spot, 0, math.MaxFloat64) {
 		return fmt.Errorf("the spot is %g; it must be positive", o.Spot)
+	}
+	if err := o.validateDividends(); err != nil {
+		return err
 	}
 	if o.Market != nil {
 		return o.Market.Validate()

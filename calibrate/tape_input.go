@@ -116,6 +116,9 @@ func (t *tape) measureTrade(r *row) {
 	case r.in.Spot > 0 && (growth > 0 || !onPremium):
 		r.Forward = r.in.Spot * math.Exp(-o.DividendYield*r.T) / cmp.Or(growth, 1)
 		t.noteOnce("a trade with no futures reference takes its spot, carried at --rate less --dividend-yield, which are zero unless given")
+		if len(o.Dividends) > 0 {
+			t.noteOnce("--dividends is ignored: it does not apply to a tape of trades")
+		}
 	default:
 		r.setAside(NoForward, "a trade needs its own futures reference: give a forward column, or a spot column and --rate")
 		return

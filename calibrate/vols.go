@@ -18,6 +18,9 @@ func (j *job) measure(ctx context.Context) error {
 		return err
 	}
 	j.dropLastPrices()
+	if err := j.checkDividends(); err != nil {
+		return err
+	}
 	if err := j.removeEarlyExercise(ctx); err != nil {
 		return err
 	}

@@ -84,7 +84,11 @@ const roundingError = 1e-13
 
 func (p *position) impact(ctx context.Context) (delta, gamma float64, err error) {
 	price := p.reader.price
-	return hedge.Impact(func(spot float64) (float64, error) {
+	delta, gamma, err = hedge.Impact(func(spot float64) (float64, error) {
 		return p.value(ctx, shift{spot: spot/price - 1})
 	}, price, p.options.Move)
+	if math.Abs(gamma)*p.options.Move < roundingError*math.Abs(delta) {
+		gamma = 0
+	}
+	return delta, gamma, err
 }

@@ -21,6 +21,9 @@ import (
 // on the future of its own expiry, which has no drift.
 type Market struct {
 	Surface *surface.Surface
+	// Dividends are the cash dividends, by ex-date, that the Surface's forwards hold.
+	// They change only the value of early exercise.
+	Dividends map[datasets.Date]float64
 
 	Date              datasets.Date
 	Spot, Forward     float64 // one or the other
@@ -56,6 +59,8 @@ func (m Market) Validate() error {
 		}
 	}
 	switch {
+	case len(m.Dividends) > 0:
+		return errors.New("cash dividends go only with a surface; give a flat market their yield as the foreign rate")
 	case !(m.Spot >= 0 && m.Forward >= 0) || math.IsInf(m.Spot+m.Forward, 0):
 		return fmt.Errorf("the spot or forward is %g; it must be above zero", cmp.Or(m.Spot, m.Forward))
 	case m.Spot > 0 && m.Forward > 0:

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/american"
@@ -62,9 +64,7 @@ func (p *position) estimate(ctx context.Context, c exotic.Contract, m exotic.Mar
 	case p.method == ImpliedTree:
 		return p.onImpliedTree(ctx, v, m, value)
 	case p.american():
-		spot, rate := m.Forward(0), -math.Log(m.Discount(v.T))/v.T
-		option := american.Option{Type: v.Type, Spot: spot, Strike: v.Strike, T: v.T,
-			Rate: rate, Yield: rate - math.Log(m.Forward(v.T)/spot)/v.T}
+		option := p.americanOption(v, m)
 		if p.method == Tree {
 			value, err = option.TreePrice(m.ImpliedVol(v.T, v.Strike), cmp.Or(p.options.Steps, treeSteps))
 		} else {
@@ -72,6 +72,20 @@ func (p *position) estimate(ctx context.Context, c exotic.Contract, m exotic.Mar
 		}
 	}
 	return exotic.Estimate{Value: value}, err
+}
+
+// americanOption has the rate and the yield that match the market at expiry.
+func (p *position) americanOption(v exotic.Vanilla, m exotic.Market) american.Option {
+	o := american.Option{Type: v.Type, Spot: m.Forward(0), Strike: v.Strike, T: v.T, Rate: -math.Log(m.Discount(v.T)) / v.T}
+	r := p.reader
+	for _, day := range slices.Sorted(maps.Keys(r.market.Dividends)) {
+		t := day.YearsSince(r.market.date())
+		if elapsed := r.t - v.T; !r.view.onFuture && t > 0 && (day <= r.Expiry || r.Expiry.IsZero() && t <= r.t) {
+			o.Dividends = append(o.Dividends, american.Dividend{T: min(max(t-elapsed, instant), v.T), Amount: r.market.Dividends[day]})
+		}
+	}
+	o.Yield = o.Rate - math.Log(m.Forward(v.T)/(o.Spot-o.Escrow()))/v.T
+	return o
 }
 
 // onImpliedTree takes only the value of early exercise from the tree for an

@@ -24,6 +24,9 @@ func (p *position) notes() []string {
 	if r.Exercise == datasets.American && !p.american() {
 		notes = append(notes, "a futures-style option gains nothing from early exercise, so it is valued as European")
 	}
+	if p.method == ImpliedTree && p.american() && len(r.market.Dividends) > 0 {
+		notes = append(notes, "the implied tree spreads the cash dividends between expiries; the method formula pays them on their dates")
+	}
 	_, vanilla := p.terms.contract.(exotic.Vanilla)
 	if formula := p.method == Formula && p.terms.contract != nil && !vanilla; formula {
 		if p.kind.pathBound && r.view.skewed {

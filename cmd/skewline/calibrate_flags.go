@@ -26,6 +26,7 @@ func addQuoteFlags(command *cobra.Command) *quoteFlags {
 	flags.StringVar(&f.zeroCurve, "zero-curve", "", "`file` of days and rates, in place of --rate")
 	flags.Float64Var(&f.options.Spot, "spot", 0, "price of the underlying, in place of the input's")
 	rateFlag(command, &f.options.DividendYield, "dividend-yield", "for forwards that must come from the spot")
+	flags.Var((*dividendList)(&f.options.Dividends), "dividends", "a share's cash dividends by ex-date, as 2024-02-09=0.24,2024-05-10=0.25")
 	command.MarkFlagsMutuallyExclusive("rate", "zero-curve")
 	return f
 }

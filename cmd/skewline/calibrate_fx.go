@@ -55,7 +55,7 @@ func (f *currencyFlags) calibrate(a *app, paths []string) (*calibrate.Result, er
 	if err := f.currency.Validate(); err != nil {
 		return nil, usageError{err}
 	}
-	a.noteUnused(f.command, "to currency quotes", "dividend-yield rows keep-outliers")
+	a.noteUnused(f.command, "to currency quotes", "dividend-yield dividends rows keep-outliers")
 	quotes, err := readFile(a, f.input, datasets.ReadFXQuotes, paths[0])
 	if err != nil {
 		return nil, err

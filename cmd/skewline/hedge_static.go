@@ -19,7 +19,7 @@ the gap between value and cost shows what is left.`,
 	}
 	var flags pricingFlags
 	var terms instrumentFlags
-	terms.addBarrier(command)
+	terms.addBarrier(command, "down-and-out, down-and-in, up-and-out or up-and-in")
 	terms.addVanilla(command)
 	terms.addContracts(command)
 	flags.addMarket(command)

@@ -24,7 +24,8 @@ func newPriceCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "price [FILE]",
 		Short: "Price an option from flags, or a file of instruments, on a flat vol or a run",
-		Long: `Price one instrument described by flags, or each row of a file whose columns are named like the flags.
+		Long: `Price one instrument described by flags, or each row of a file whose columns are named like its terms' flags.
+The market comes from the flags, but a row may have its own vol and forward.
 
 The premium is for one contract. The Greeks are for one unit of the underlying, and per year or per
 100 points of vol or rate. With --forward the premium is discounted only if --rate is given.
@@ -43,7 +44,7 @@ Instruments:` + wrapWords(pricing.Kinds()),
 	flags.addMarket(command)
 	flags.addValuation(command)
 	flags.addGreeks(command)
-	terms.addBarrier(command)
+	terms.addBarrier(command, "one of the instruments above (default vanilla)")
 	terms.addExotic(command)
 	input := addInputFlags(command)
 	command.RunE = func(command *cobra.Command, args []string) error {

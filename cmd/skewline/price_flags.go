@@ -67,7 +67,8 @@ func (f *pricingFlags) open(a *app) (m pricing.Market, err error) {
 		if m.Compounding != "" {
 			a.note("a run brings its own discounting, so --compounding applies only to a quanto's payout rate")
 		}
-		if m.Surface = run.Surface; a.marketName == "" && a.config.market == nil && run.Settings.Market != nil {
+		m.Surface, m.Dividends = run.Surface, run.Settings.Dividends
+		if a.marketName == "" && a.config.market == nil && run.Settings.Market != nil {
 			m.Conventions = *run.Settings.Market
 		}
 	}

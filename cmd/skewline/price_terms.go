@@ -26,8 +26,8 @@ func (f *instrumentFlags) addContracts(command *cobra.Command) {
 	command.Flags().Float64Var(&f.contracts, "contracts", 1, "the position, negative if sold")
 }
 
-func (f *instrumentFlags) addBarrier(command *cobra.Command) {
-	wordFlag(command, &f.record.Kind, "instrument", "kind of instrument (default vanilla)")
+func (f *instrumentFlags) addBarrier(command *cobra.Command, kinds string) {
+	wordFlag(command, &f.record.Kind, "instrument", kinds)
 	command.Flags().Float64Var(&f.record.Barrier, "barrier", 0, "level of a knock-in or knock-out")
 }
 
@@ -37,7 +37,8 @@ func (f *instrumentFlags) addExotic(command *cobra.Command) {
 	wordFlag(command, &in.Exercise, "exercise", "european or american (default european)")
 	flags.Float64Var(&in.Lower, "lower", 0, "lower level of a touch or range accrual")
 	flags.Float64Var(&in.Upper, "upper", 0, "upper level of a touch or range accrual")
-	flags.Float64SliceVar(&in.Levels, "levels", nil, "`levels` of a ladder or roll, separated by commas")
+	flags.Float64SliceVar(&in.Levels, "levels", nil, "`prices` at which a ladder or roll steps, separated by commas")
+	flags.Lookup("levels").DefValue = ""
 	flags.StringVar(&in.Monitoring, "monitoring", "", "continuous, hourly, daily, business, weekly, monthly, or looks a year (default continuous)")
 	dateFlag(command, &in.Start, "start", "when a barrier is first watched, or a forward start is struck")
 	dateFlag(command, &in.End, "end", "when a barrier is last watched")
@@ -53,7 +54,7 @@ func (f *instrumentFlags) addExotic(command *cobra.Command) {
 	volFlag(command, &in.Ratio, "ratio", "a forward start's or cliquet's strike over the price when it is set (default 100%)")
 	flags.Float64Var(&f.accrued, "accrued", 0, "a range accrual's past fixings in range, or a cliquet's unpaid gains")
 	volFlag(command, &in.FXVol, "fx-vol", "vol of a quanto's exchange rate")
-	flags.Float64Var(&f.correlation, "correlation", 0, "of the underlying with the payout currency's price of the strike's currency")
+	volFlag(command, &f.correlation, "correlation", "of the underlying with the payout currency's price of the strike's currency")
 	rateFlag(command, &f.payoutRate, "payout-rate", "interest rate of a quanto's payout currency")
 }
 

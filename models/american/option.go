@@ -1,11 +1,13 @@
 // Package american prices options that can be exercised at any time, on an underlying with lognormal
-// returns and a continuous yield, and inverts that price.
+// returns, a continuous yield and cash dividends, and inverts that price.
 //
-// A continuous yield stands in for dividends and the cost of borrowing the share. It gives the right
-// forward, but undervalues a call that is in the money shortly before a large cash dividend.
+// Cash dividends are escrowed: the vol is that of the spot less their value, so it is also the Black vol
+// of the European option. A yield in their place gives the right forward, but undervalues a call that is in
+// the money shortly before an ex-date.
 package american
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -20,14 +22,16 @@ type Option struct {
 	Strike float64
 	T      float64 // years to expiry
 	Rate   float64 // of interest
-	Yield  float64 // dividends and borrow, or the foreign interest rate
+	Yield  float64 // borrow and any dividends not listed, or the foreign interest rate
+	// Dividends are in rising order of T. Those after expiry have no effect.
+	Dividends []Dividend
 }
 
 // European is the same option without the right to exercise early.
 func (o Option) European() black.Option {
 	return black.Option{
 		Type:     o.Type,
-		Forward:  o.Spot * math.Exp((o.Rate-o.Yield)*o.T),
+		Forward:  (o.Spot - o.Escrow()) * math.Exp((o.Rate-o.Yield)*o.T),
 		Strike:   o.Strike,
 		T:        o.T,
 		Discount: math.Exp(-o.Rate * o.T),
@@ -36,7 +40,8 @@ func (o Option) European() black.Option {
 
 // Price is the premium at the given vol: the European one plus the value of early exercise, integrated
 // along the exercise boundary as Andersen, Lake and Offengenden do. Where negative rates split that
-// boundary in two, or the carry swamps the vol, it falls back on the slower binomial tree.
+// boundary in two, or the carry swamps the vol, it falls back on the slower binomial tree. With cash
+// dividends the value of early exercise comes from a trinomial tree.
 func (o Option) Price(vol float64) (float64, error) {
 	if err := o.validate(vol); err != nil {
 		return math.NaN(), err
@@ -47,6 +52,8 @@ func (o Option) Price(vol float64) (float64, error) {
 func (o Option) price(vol float64) float64 {
 	p := o.asPut()
 	switch {
+	case len(o.due()) > 0:
+		return o.withDividends(vol, latticeSteps)
 	case vol == 0 || o.T == 0:
 		return p.valueWithoutVol()
 	case p.Rate <= 0 && p.Yield >= p.Rate:
@@ -90,5 +97,5 @@ func (o Option) validate(vol float64) error {
 	case math.IsNaN(o.Rate-o.Yield) || math.IsInf(o.Rate-o.Yield, 0):
 		return fmt.Errorf("the rate is %v and the yield %v; both must be finite numbers", o.Rate, o.Yield)
 	}
-	return o.European().Validate()
+	return cmp.Or(o.validateDividends(), o.European().Validate())
 }

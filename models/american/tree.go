@@ -15,13 +15,16 @@ const (
 
 // TreePrice is the premium on a binomial tree of 1 to 100,000 steps. The tree is centred on the forward,
 // so its probabilities are valid at any rate, and its last step is Black's formula, so its error falls
-// smoothly, as 1/steps. Its cost grows as steps².
+// smoothly, as 1/steps. Its cost grows as steps². With cash dividends the tree is trinomial, as for [Option.Price].
 func (o Option) TreePrice(vol float64, steps int) (float64, error) {
 	if err := o.validate(vol); err != nil {
 		return math.NaN(), err
 	}
 	if steps < 1 || steps > maxTreeSteps {
 		return math.NaN(), fmt.Errorf("the tree has %d steps; it needs from 1 to %d", steps, maxTreeSteps)
+	}
+	if len(o.due()) > 0 {
+		return o.withDividends(vol, steps), nil
 	}
 	if vol == 0 || o.T == 0 {
 		return o.asPut().valueWithoutVol(), nil
