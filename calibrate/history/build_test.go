@@ -257,7 +257,7 @@ func TestDuckDBQueriesByDate(t *testing.T) {
 		return fmt.Sprintf("read_parquet('%s/%s/*/*/*.parquet')", filepath.ToSlash(dir), table)
 	}
 	rows := testenv.DuckDB(t, "SELECT underlying, typeof(date) AS type, vol, (SELECT count(*)::INT FROM "+from("quotes")+" WHERE used) AS quotes FROM "+
-		from("grid")+" JOIN "+from("days")+" USING (underlying, date) WHERE date = DATE '2019-01-03' AND tenor_days = 273 AND moneyness = 1")
+		from("grid")+" AS g JOIN "+from("days")+" AS d USING (underlying, date) WHERE date = DATE '2019-01-03' AND tenor_days = 273 AND moneyness = 1")
 	if len(rows) != 1 {
 		t.Fatalf("got %v", rows)
 	}
