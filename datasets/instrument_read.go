@@ -42,9 +42,17 @@ func ReadInstruments(path string, options Options) (Instruments, error) {
 		}
 	}
 	if strings.Join(unused, "") != "" {
-		result.Notes = append(result.Notes, fmt.Sprintf("%s: these columns are not used: %s", table.Name, tabular.List(unused)))
+		note := fmt.Sprintf("%s: these columns are not used: %s", table.Name, tabular.List(unused))
+		if slices.ContainsFunc(unused, namesMarketTerm) {
+			note += "; the date, spot and rates are the same for every row, and come from the flags or the run"
+		}
+		result.Notes = append(result.Notes, note)
 	}
 	return result, nil
+}
+
+func namesMarketTerm(header string) bool {
+	return slices.Contains([]string{"date", "spot", "rate", "foreignrate", "dividendyield"}, tabular.Key(header))
 }
 
 func instrumentFields() []tabular.Field {

@@ -52,6 +52,9 @@ func (a *app) printRunTable(r *calibrate.Result, name string) error {
 	case "grid":
 		return a.printRows(r.Surface.Grid(nil, nil))
 	case "requotes":
+		if len(r.Requotes) == 0 {
+			a.note("only a run from currency quotes has requotes")
+		}
 		return a.printRows(r.Requotes)
 	case "inputs":
 		return a.printRows(r.Inputs)

@@ -13,8 +13,9 @@ def curve(rate: float) -> ql.YieldTermStructureHandle:
 
 
 def price(side: int, strike: float, days: int, rate: float, income: float, vol: float) -> float:
-    vols = ql.BlackVolTermStructureHandle(ql.BlackConstantVol(TODAY, ql.NullCalendar(), vol, ql.Actual365Fixed()))
-    process = ql.BlackScholesMertonProcess(ql.QuoteHandle(ql.SimpleQuote(100)), curve(income), curve(rate), vols)
+    flat = ql.BlackConstantVol(TODAY, ql.NullCalendar(), vol, ql.Actual365Fixed())
+    spot, vols = ql.QuoteHandle(ql.SimpleQuote(100)), ql.BlackVolTermStructureHandle(flat)
+    process = ql.BlackScholesMertonProcess(spot, curve(income), curve(rate), vols)
     option = ql.VanillaOption(ql.PlainVanillaPayoff(side, strike), ql.AmericanExercise(TODAY, TODAY + days))
     option.setPricingEngine(ql.QdFpAmericanEngine(process, ql.QdFpAmericanEngine.highPrecisionScheme()))
     return option.NPV()
