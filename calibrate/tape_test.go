@@ -193,3 +193,24 @@ func TestMisbookedReferenceDoesNotBecomeTheForward(t *testing.T) {
 		}
 	}
 }
+
+// A crop's vol peaks in the growing season, far from any smooth curve in time.
+func TestASeasonalTermStructureIsNotSmoothedAway(t *testing.T) {
+	date, levels := datasets.NewDate(2021, 3, 31), []float64{0.28, 0.40, 0.34, 0.30}
+	for seed := range uint64(4) {
+		random := rand.New(rand.NewPCG(seed, 7))
+		var trades []datasets.Quote
+		for i := range 90 {
+			series, day := random.IntN(len(levels)), date.AddDays(i/3-29)
+			q := datasets.Quote{Date: day, Expiry: date.AddDays(45 + 90*series), Forward: 100, Strike: 85 + 30*random.Float64(), Contracts: 100}
+			q.Vol = levels[series] + 0.05*(q.Strike/q.Forward-1) + 0.002*random.NormFloat64()
+			trades = append(trades, q)
+		}
+		result := fitTape(t, trades, calibrate.Options{})
+		for i, slice := range result.Slices {
+			if vol := tapeVols(result)(slice.T, 1); math.Abs(vol-levels[i]) > 0.007 || len(result.Quality().LeftOut) > 0 {
+				t.Errorf("seed %d: %s has an ATM vol of %.4f, not %g; left out: %v", seed, slice.Expiry, vol, levels[i], result.Quality().LeftOut)
+			}
+		}
+	}
+}

@@ -13,8 +13,8 @@ import (
 const (
 	levelTilt   = 0.15  // of log ATM vol, per unit of log time
 	levelBend   = 0.03  // of each departure from a power law
-	levelOwn    = 0.005 // of one expiry against the curve
-	separateOwn = 0.1   // the same, where each expiry is on its own future
+	levelOwn    = 0.005 // of one expiry against the curve, unless the trades show more
+	separateOwn = 0.1   // the same at the start, and where each expiry is on its own future
 	shapeTilt   = 0.25
 	shapeBend   = 0.15
 
@@ -164,11 +164,17 @@ func (p *problem) setPriors(typicalVol float64) {
 	p.centre[decayAt] = decayCentre
 	copy(p.spread[decayAt:], []float64{decaySpread, responseSpread * traits.spread[1], responseSpread * traits.spread[2], leverageSpread})
 	for series := range p.in.Times {
-		if p.spread[seriesAt+series] = levelOwn; p.in.IgnoreCalendar {
-			p.spread[seriesAt+series] = separateOwn
-		}
+		p.spread[seriesAt+series] = separateOwn
 	}
 	p.x = slices.Clone(p.centre)
+}
+
+// leastOwn is the least that an expiry's level is allowed to leave the curve.
+func (p *problem) leastOwn() float64 {
+	if p.in.IgnoreCalendar {
+		return separateOwn
+	}
+	return levelOwn
 }
 
 // locate returns the smile on which a point lies.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -119,15 +120,23 @@ func (p *problem) solve(ctx context.Context, iterations int, tolerance float64) 
 
 // screen fits by least absolute errors. Each trade pulls on its day's level with
 // at most one unit of force and a step resists with one and a half, so it takes
-// two trades that agree to make a jump.
+// two trades that agree to make a jump, or to set an expiry apart from the curve.
 func (p *problem) screen(ctx context.Context) error {
 	const knee, resistance = 0.04, 1.5
 	p.spread[leverageAt] = nudge // a mis-booked futures reference must not move the level
-	for range screenRounds {
+	for round := range screenRounds {
+		strongest := slices.Repeat([]float64{1 / knee}, len(p.in.Times))
 		for _, o := range p.points {
 			scale := knee * o.wing * math.Exp(-decayCentre*o.basis[1])
 			miss := math.Abs(p.miss(p.x, o, nil))
-			o.weight = 1 / math.Sqrt(scale*max(miss, scale))
+			o.weight, strongest[o.Series] = 1/math.Sqrt(scale*max(miss, scale)), max(strongest[o.Series], 1/scale)
+		}
+		for series, pull := range strongest {
+			apart := math.Abs(p.x[seriesAt+series])
+			if round == 0 {
+				apart = separateOwn
+			}
+			p.spread[seriesAt+series] = max(p.leastOwn(), math.Sqrt(apart/(resistance*pull)))
 		}
 		for i, s := range p.steps {
 			usual := p.deviations(s)[0]
@@ -160,9 +169,23 @@ func (p *problem) refine(ctx context.Context) error {
 			return err
 		}
 		p.measureDoubt()
-		p.measureNoise()
+		if p.measureNoise(); round < refineRounds-1 {
+			p.measureOwn()
+		}
 	}
 	return nil
+}
+
+// measureOwn estimates how far each expiry's level lies from the smooth curve.
+// The fit starts by allowing much. An index's expiries then fall back to the
+// curve, while a harvest or a results day keeps its own apart, and widens the
+// doubt about those that did not trade.
+func (p *problem) measureOwn() {
+	own := p.x[seriesAt:p.dayAt(0)]
+	shared := max(p.leastOwn()*p.leastOwn(), floats.Dot(own, own)/float64(len(own)+tails))
+	for series, apart := range own {
+		p.spread[seriesAt+series] = max(p.leastOwn(), math.Sqrt((tails*shared+apart*apart)/(tails+1)))
+	}
 }
 
 // deviation returns the expected miss of the i-th point.
