@@ -75,7 +75,7 @@ type CloseBook struct {
 // Latest returns the last mark of one expiry, or the zero Mark. A mark with no
 // underlying serves any, and no name asks for the only one. Case is ignored.
 func (m Marks) Latest(underlying string, expiry Date) (found Mark) {
-	anyName := underlying == "" && m.HasOneUnderlying()
+	anyName := underlying == "" && !slices.ContainsFunc(m.Rows, func(mark Mark) bool { return !strings.EqualFold(mark.Underlying, m.Rows[0].Underlying) })
 	for _, mark := range m.Rows {
 		named := anyName || mark.Underlying == "" || strings.EqualFold(mark.Underlying, underlying)
 		if mark.Expiry == expiry && mark.Date >= found.Date && named {
@@ -83,9 +83,4 @@ func (m Marks) Latest(underlying string, expiry Date) (found Mark) {
 		}
 	}
 	return found
-}
-
-// HasOneUnderlying reports whether all the marks have one name, or none.
-func (m Marks) HasOneUnderlying() bool {
-	return !slices.ContainsFunc(m.Rows, func(mark Mark) bool { return !strings.EqualFold(mark.Underlying, m.Rows[0].Underlying) })
 }

@@ -61,7 +61,7 @@ func marksVerdict(p *page.Page, result *atm.Result) {
 		if m.Age == 0 {
 			fresh++
 		}
-		if m.Vol != m.Unaligned && (m.Source == atm.Aligned || m.Source == atm.IndexShape) {
+		if m.Vol != m.UnalignedVol && (m.Source == atm.Aligned || m.Source == atm.IndexShape) {
 			moved++
 		}
 		if m.Flags != "" {
@@ -102,7 +102,7 @@ func marksVerdict(p *page.Page, result *atm.Result) {
 func marksGallery(curves [][]atm.Mark) page.Gallery {
 	largest := func(curve []atm.Mark) (move float64) {
 		for _, m := range curve {
-			for _, gap := range []float64{m.Change, m.Vol - m.Unaligned} {
+			for _, gap := range []float64{m.Change, m.Vol - m.UnalignedVol} {
 				if math.Abs(gap) > math.Abs(move) {
 					move = gap
 				}
@@ -123,8 +123,8 @@ func marksGallery(curves [][]atm.Mark) page.Gallery {
 				}
 			}
 		}
-		add(chart.Series{Name: "previous", Color: chart.Grey, Dashed: true}, func(m atm.Mark) float64 { return m.Previous })
-		add(chart.Series{Name: "unaligned", Color: chart.Orange, Dashed: true}, func(m atm.Mark) float64 { return m.Unaligned })
+		add(chart.Series{Name: "previous", Color: chart.Grey, Dashed: true}, func(m atm.Mark) float64 { return m.PreviousVol })
+		add(chart.Series{Name: "unaligned", Color: chart.Orange, Dashed: true}, func(m atm.Mark) float64 { return m.UnalignedVol })
 		add(chart.Series{Name: "mark", Color: chart.Blue}, func(m atm.Mark) float64 { return m.Vol })
 		add(chart.Series{Name: "fresh", Color: chart.Green, Kind: chart.Marked}, func(m atm.Mark) float64 {
 			if m.Age == 0 {

@@ -11,7 +11,7 @@ import (
 
 func TestMarksReportOpensWithExceptionsAndKeepsNamesAsText(t *testing.T) {
 	date := datasets.NewDate(2019, 8, 30)
-	marks, err := atm.Load(datasets.Marks{Rows: []datasets.Mark{
+	marks, err := atm.FromMarks(datasets.Marks{Rows: []datasets.Mark{
 		{Underlying: "<B>", Expiry: date + 30, Vol: 0.6, Observed: date},
 		{Underlying: "<B>", Expiry: date + 60, Vol: 0.2, Observed: date},
 		{Underlying: "NO VOL", Expiry: date + 60, Forward: 10},

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/skewline/skewline/calibrate/skew"
-	"github.com/skewline/skewline/internal/table"
+	"github.com/skewline/skewline/internal/skewtable"
 	"github.com/skewline/skewline/reports/internal/chart"
 	"github.com/skewline/skewline/reports/internal/page"
 )
@@ -46,7 +46,7 @@ func Skew(w io.Writer, publication *skew.Publication) error {
 	}
 	p.Add("Smiles", figures)
 	var tables []page.Block
-	for _, grid := range publication.Grids() {
+	for _, grid := range skewtable.OfPublication(publication) {
 		tables = append(tables, skewTable(grid))
 	}
 	p.Add("Tables", tables...)
@@ -55,7 +55,7 @@ func Skew(w io.Writer, publication *skew.Publication) error {
 }
 
 func skewName(point skew.Point) string {
-	return cmp.Or(point.Expiry.String(), fmt.Sprintf("t = %.4g", point.T))
+	return skewtable.Term(point.Expiry, point.T)
 }
 
 func skewVerdict(p *page.Page, publication *skew.Publication, smiles [][]skew.Point) {
@@ -129,59 +129,10 @@ func skewFigure(smile []skew.Point) page.Figure {
 	return page.Figure{Title: skewName(smile[0]), Caption: fmt.Sprintf("Future %.7g, ATM vol %s.", smile[0].Forward, page.Percent(smile[0].ATMVol, 2)), Chart: drawing}
 }
 
-func skewTable(grid skew.Grid) page.Table {
+func skewTable(grid skewtable.Grid) page.Table {
 	titles := map[string]string{
 		"floating": "Floating: vol less the ATM vol", "by-strike": "By strike", "by-delta": "By forward delta: vol less the ATM vol",
 		"change": "Change in the floating skew", "std-error": "Standard error of each vol",
 	}
-	rows := table.OfText(grid.Text(2), len(grid.Expiries)).Select(append([]string{grid.Side}, grid.Expiries...)...)
-	return page.Table{Title: titles[grid.Name], Rows: rows, Folded: grid.Name != "floating" && grid.Name != "change"}
-}
-
-// Poll writes the report of a poll: who is out of line, each contributor's skew
-// against the mean, and the table.
-func Poll(w io.Writer, result *skew.PollResult) error {
-	if result == nil || len(result.Skew.Smiles) == 0 {
-		return errors.New("the report needs a poll with skews")
-	}
-	var names, apart []string
-	for _, s := range result.Standings {
-		if names = append(names, s.Contributor); s.OutOfLine {
-			apart = append(apart, s.Contributor)
-		}
-	}
-	names, apart = slices.Compact(slices.Sorted(slices.Values(names))), slices.Compact(slices.Sorted(slices.Values(apart)))
-	p := page.Page{
-		Title:     strings.TrimSpace(result.Skew.Smiles[0].Underlying + " Polled skew"),
-		Subtitle:  page.Count(len(names), "contributor", "contributors") + " · " + page.Count(len(result.Skew.Smiles), "expiry", "expiries"),
-		Synthetic: result.Skew.Synthetic, Sources: result.Skew.Sources, Settings: page.SettingsOf(result.Settings), SignOff: true,
-	}
-	limit := page.Points(result.Settings.Tolerance, 2)
-	switch {
-	case len(apart) == 0:
-		p.Find(page.Good, "Every contributor is within %s of the median.", limit)
-	case slices.ContainsFunc(result.Standings, func(s skew.Standing) bool { return !s.Used }):
-		p.Find(page.Warn, "More than %s from the median: %s. The table says where they are left out of the mean.", limit, page.Some(apart, 6))
-	default:
-		p.Find(page.Warn, "More than %s from the median, and still in the mean: %s.", limit, page.Some(apart, 6))
-	}
-	p.Add("Contributors", page.Table{Rows: result.Standings, Caption: "Gaps are from the median contributor. The skew gap is a root mean square over the levels."})
-	var figures page.Figures
-	for _, smile := range result.Skew.Smiles {
-		drawing := chart.Chart{X: chart.Axis{Label: "strike / future", Unit: chart.Percent}, Y: chart.Axis{Label: "vol less ATM (points)", Unit: chart.VolPoints}}
-		for _, s := range result.Standings {
-			series := chart.Series{X: result.Settings.Moneyness, Y: s.Offsets, Color: chart.Grey, Dashed: true}
-			if s.OutOfLine {
-				series.Name, series.Color = s.Contributor, chart.Nth(1+slices.Index(apart, s.Contributor))
-			}
-			if s.Expiry == smile.Expiry {
-				drawing.Series = append(drawing.Series, series)
-			}
-		}
-		drawing.Series = append(drawing.Series, chart.Series{Name: "mean", X: smile.Levels, Y: smile.Vols, Color: chart.Blue})
-		figures = append(figures, page.Figure{Title: smile.Expiry.String(), Caption: "Contributors who are in line are grey.", Chart: drawing})
-	}
-	p.Add("Skews", figures, skewTable(skew.GridOf("floating", result.Skew)))
-	p.Add("Notes", page.List(result.Skew.Notes))
-	return p.Write(w)
+	return page.Table{Title: titles[grid.Name], Rows: grid.ForPeople(), Folded: grid.Name != "floating" && grid.Name != "change"}
 }

@@ -22,9 +22,9 @@ type AlignOptions struct {
 	Events datasets.Events `json:"-"`
 }
 
-// Load turns marks read from a file into a Result, taking the latest of each
+// FromMarks turns marks read from a file into a Result, taking the latest of each
 // contract up to date. A zero date means the latest in the file.
-func Load(marks datasets.Marks, date datasets.Date, limits Limits) (*Result, error) {
+func FromMarks(marks datasets.Marks, date datasets.Date, limits Limits) (*Result, error) {
 	if date.IsZero() {
 		for _, row := range marks.Rows {
 			date = max(date, row.Date)
@@ -52,7 +52,7 @@ func Load(marks datasets.Marks, date datasets.Date, limits Limits) (*Result, err
 			m.Vol, m.Source, m.Observed = row.Vol, Source(row.Source), row.Observed
 			m.CarriedVol, m.CarriedFrom = orAbsent(row.CarriedVol), row.CarriedFrom
 			if row.Date == date {
-				m.Rules, m.Previous, m.Contracts = row.Rules, orAbsent(row.PreviousVol), row.Contracts
+				m.Rules, m.PreviousVol, m.Contracts = row.Rules, orAbsent(row.PreviousVol), row.Contracts
 				m.TradeRows, m.Trades = row.TradeRows, len(strings.Fields(row.TradeRows))
 			}
 			if m.Source == "" {
@@ -150,7 +150,7 @@ func (r *Result) alignCurve(curve []Mark, shape curveOf, events eventDays) {
 	allStale := true
 	fresh := make([]bool, len(curve))
 	for i, m := range curve {
-		curve[i].Unaligned, fresh[i] = m.Vol, r.isFresh(m)
+		curve[i].UnalignedVol, fresh[i] = m.Vol, r.isFresh(m)
 		if m.hasVol() {
 			newest, allStale = max(newest, m.asOf()), allStale && !fresh[i] && r.Limits.isStale(m)
 		}

@@ -21,7 +21,7 @@ func curve(name string, vols []float64, ages ...int) (rows []datasets.Mark) {
 
 func align(t testing.TB, date datasets.Date, options atm.AlignOptions, rows ...[]datasets.Mark) *atm.Result {
 	t.Helper()
-	loaded, err := atm.Load(marks(slices.Concat(rows...)...), date, atm.Limits{})
+	loaded, err := atm.FromMarks(marks(slices.Concat(rows...)...), date, atm.Limits{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -44,7 +44,7 @@ func expectNear(t *testing.T, got []atm.Mark, tolerance float64, want ...float64
 func TestStaleMarkMovesIntoLine(t *testing.T) {
 	result := align(t, today, atm.AlignOptions{}, curve("A", []float64{0.3, 0.24, 0.3}, 0, 7, 0))
 	expectNear(t, result.Marks, 0.004, 0.3, 0.3, 0.3)
-	if m := result.Marks[1]; m.Source != atm.Aligned || m.Unaligned != 0.24 || m.Age != 7 || m.Flags != "large move; stale" {
+	if m := result.Marks[1]; m.Source != atm.Aligned || m.UnalignedVol != 0.24 || m.Age != 7 || m.Flags != "large move; stale" {
 		t.Errorf("%+v", m)
 	}
 }

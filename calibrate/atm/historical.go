@@ -19,9 +19,9 @@ const (
 	Monthly Period = "monthly" // between the last closes of calendar months
 )
 
-// HistoryOptions steer [HistoricalVols]. The zero value gives the sample
+// HistoricalOptions steer [HistoricalVols]. The zero value gives the sample
 // deviation of the whole series, at its own spacing.
-type HistoryOptions struct {
+type HistoricalOptions struct {
 	Date           datasets.Date // later closes are left out
 	Period         Period
 	Window         int     // in returns; zero is all
@@ -40,7 +40,7 @@ type HistoricalVol struct {
 
 // HistoricalVols returns the vol of each window in closes, which are oldest
 // first. The last is the current one.
-func HistoricalVols(closes []datasets.Close, options HistoryOptions) ([]HistoricalVol, error) {
+func HistoricalVols(closes []datasets.Close, options HistoricalOptions) ([]HistoricalVol, error) {
 	closes, own, err := closesUpTo(closes, options.Date)
 	if err != nil {
 		return nil, err

@@ -18,12 +18,12 @@ func TestHistoricalVolsByPeriod(t *testing.T) {
 		}
 	}
 	for _, c := range []struct {
-		options atm.HistoryOptions
+		options atm.HistoricalOptions
 		want    float64
 	}{
-		{atm.HistoryOptions{Window: 5}, 0.01 * math.Sqrt(252*13.0/5)},
-		{atm.HistoryOptions{Period: atm.Weekly, Date: first + 67}, 0.07 * math.Sqrt(52)},
-		{atm.HistoryOptions{Period: atm.Monthly, Date: datasets.NewDate(2024, 3, 31)}, 0.29 * math.Sqrt(12)}, // 31 January, 29 February, 29 March
+		{atm.HistoricalOptions{Window: 5}, 0.01 * math.Sqrt(252*13.0/5)},
+		{atm.HistoricalOptions{Period: atm.Weekly, Date: first + 67}, 0.07 * math.Sqrt(52)},
+		{atm.HistoricalOptions{Period: atm.Monthly, Date: datasets.NewDate(2024, 3, 31)}, 0.29 * math.Sqrt(12)}, // 31 January, 29 February, 29 March
 	} {
 		c.options.Uncentred = true
 		vols, err := atm.HistoricalVols(closes, c.options)
@@ -32,7 +32,7 @@ func TestHistoricalVolsByPeriod(t *testing.T) {
 		}
 	}
 	weekly := []datasets.Close{closes[0], closes[5], closes[10]}
-	if _, err := atm.HistoricalVols(weekly, atm.HistoryOptions{Period: atm.Daily}); err == nil {
+	if _, err := atm.HistoricalVols(weekly, atm.HistoricalOptions{Period: atm.Daily}); err == nil {
 		t.Error("weekly closes gave a daily vol")
 	}
 }

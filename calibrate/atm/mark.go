@@ -254,7 +254,7 @@ func (m *marker) carry(mark *Mark, e *entry) error {
 	if last.Vol == 0 {
 		return nil
 	}
-	mark.Source, mark.Vol, mark.Previous, mark.CarriedVol, mark.Forward = Carried, last.Vol, last.Vol, last.Vol, orAbsent(last.Forward)
+	mark.Source, mark.Vol, mark.PreviousVol, mark.CarriedVol, mark.Forward = Carried, last.Vol, last.Vol, last.Vol, orAbsent(last.Forward)
 	mark.Observed, mark.CarriedFrom = last.Observed, max(last.Observed, last.CarriedFrom)
 	switch {
 	case len(m.book.Futures.Rows) == 0:

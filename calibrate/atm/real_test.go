@@ -86,7 +86,7 @@ func TestAlignmentHalvesTheErrorOfRealStaleMarks(t *testing.T) {
 				}
 				for _, m := range align(t, day, atm.AlignOptions{}, rows).Marks {
 					if m.Age > 0 {
-						was, is := m.Unaligned-now[m.Expiry], m.Vol-now[m.Expiry]
+						was, is := m.UnalignedVol-now[m.Expiry], m.Vol-now[m.Expiry]
 						before, after, count = before+was*was, after+is*is, count+1
 					}
 				}

@@ -45,9 +45,9 @@ type Mark struct {
 	Rules      string        `json:"rules"`
 	Forward    float64       `json:"forward"` // the future at which Vol is at the money
 
-	Previous  float64 `json:"previous_vol" unit:"percent"`
-	Change    float64 `json:"change" unit:"points"`
-	Unaligned float64 `json:"unaligned_vol" unit:"percent"`
+	PreviousVol  float64 `json:"previous_vol" unit:"percent"`
+	Change       float64 `json:"change" unit:"points"`
+	UnalignedVol float64 `json:"unaligned_vol" unit:"percent"`
 	// ForwardVol runs from the expiry before; it is absent where variance falls.
 	ForwardVol float64 `json:"forward_vol" unit:"percent"`
 
@@ -73,7 +73,7 @@ func blankMark(date datasets.Date, underlying string, expiry datasets.Date) Mark
 	nan := math.NaN()
 	return Mark{
 		Date: date, Underlying: underlying, Expiry: expiry, Source: Unmarked,
-		Vol: nan, Forward: nan, Previous: nan, Change: nan, Unaligned: nan, ForwardVol: nan, Age: nan, CarriedVol: nan,
+		Vol: nan, Forward: nan, PreviousVol: nan, Change: nan, UnalignedVol: nan, ForwardVol: nan, Age: nan, CarriedVol: nan,
 	}
 }
 
@@ -137,7 +137,7 @@ type Result struct {
 	Trades     []Trade       `json:"trades"`
 	Notes      []string      `json:"notes"`
 
-	Rules     *Rules            `json:"rules"`     // nil for marks that were loaded
+	Rules     *Rules            `json:"rules"`     // nil for marks read from a file
 	Alignment *AlignOptions     `json:"alignment"` // nil until they are aligned
 	Limits    Limits            `json:"limits"`
 	Sources   []datasets.Source `json:"sources"`

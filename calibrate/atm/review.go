@@ -31,9 +31,15 @@ func (m Mark) variance() float64 { return m.Vol * m.Vol * m.years() }
 // review fills in what follows from the vols, and lists the exceptions afresh.
 func (r *Result) review() {
 	r.Exceptions = slices.Clone(r.findings)
+	refusals := map[contract]string{}
+	for _, trade := range r.Trades {
+		if trade.Reason != "" && !strings.HasPrefix(trade.Reason, ofAnotherDay) {
+			refusals[contract{trade.Underlying, trade.Expiry}] = fmt.Sprintf(" (row %d: %s)", trade.Row, trade.Reason)
+		}
+	}
 	for _, curve := range r.Curves() {
 		for i := range curve {
-			r.reviewMark(&curve[i])
+			r.reviewMark(&curve[i], refusals[curve[i].contract()])
 		}
 		r.reviewCurve(curve)
 	}
@@ -52,22 +58,23 @@ func (r *Result) flag(m Mark, kind, format string, args ...any) {
 	r.Exceptions = append(r.Exceptions, Exception{m.Underlying, m.Expiry, kind, fmt.Sprintf(format, args...)})
 }
 
-func (r *Result) reviewMark(m *Mark) {
+// reviewMark is told why the last of the day's trades, if any, did not count.
+func (r *Result) reviewMark(m *Mark, refusal string) {
 	if !m.Observed.IsZero() {
 		m.Age = float64(m.Date.DaysSince(m.Observed))
 	}
-	m.Change = m.Vol - m.Previous
+	m.Change = m.Vol - m.PreviousVol
 	switch {
 	case !m.hasVol():
-		r.flag(*m, kindUnmarked, "no rule gave a vol and there is no earlier mark")
+		r.flag(*m, kindUnmarked, "there is no earlier mark, and no rule gave a vol%s", refusal)
 	case m.Observed.IsZero():
 		r.flag(*m, kindStale, "no market evidence is on record")
 	case r.Limits.isStale(*m):
 		r.flag(*m, kindStale, "last seen in the market on %s, %.0f days ago", m.Observed, m.Age)
 	}
-	from := m.Previous
+	from := m.PreviousVol
 	if math.IsNaN(from) {
-		from = m.Unaligned
+		from = m.UnalignedVol
 	}
 	if math.Abs(m.Vol-from) > r.Limits.LargeMove {
 		r.flag(*m, kindLargeMove, "%+.2f points, from %.2f%% to %.2f%% (%s)", 100*(m.Vol-from), 100*from, 100*m.Vol, m.Source)

@@ -142,14 +142,14 @@ func creditBoth(mark *Mark, bid, offer deal) {
 func (m *marker) fromIndex(mark *Mark) float64 {
 	var moves curveOf
 	for _, index := range m.index {
-		if index.Source.isEvidence() && index.Previous > 0 {
-			moves.add(index.years(), index.Vol/index.Previous)
+		if index.Source.isEvidence() && index.PreviousVol > 0 {
+			moves.add(index.years(), index.Vol/index.PreviousVol)
 		}
 	}
 	if len(moves.t) == 0 {
 		return math.NaN()
 	}
-	return mark.Previous * moves.at(mark.years())
+	return mark.PreviousVol * moves.at(mark.years())
 }
 
 // fromHistory gives the nearest expiry the weighted historical vol, and carries

@@ -4,12 +4,9 @@ import (
 	"fmt"
 	"io/fs"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/skewline/skewline/calibrate/skew"
 	"github.com/skewline/skewline/datasets"
@@ -126,28 +123,17 @@ func TestMoveKeepsTheVolOfAStrikeOrOfAMoneyness(t *testing.T) {
 	}
 }
 
-func TestSavedTablesReadBackAndKeepTextAsText(t *testing.T) {
-	const name = "=SUM(A1)"
-	s, dir := fitted(name), filepath.Join(t.TempDir(), "tables")
-	p := must(skew.Publish(s, skew.PublishOptions{Previous: must(skew.Move(s, []float64{95}, skew.StickyStrike))}))
-	if err := p.Save(t.Context(), dir, nil); err != nil {
-		t.Fatal(err)
-	}
-	for _, c := range [][2]string{{"floating.csv"}, {"by-strike.csv"}, {"skew.xlsx", "floating"}, {"skew.xlsx", "by-strike"}} {
-		back := must(skew.Surface(must(datasets.ReadSkew(filepath.Join(dir, c[0]), datasets.Options{Sheet: c[1]})), 0))
-		if spec := back.Spec(); spec.Underlying != name || spec.Date != day || spec.Expiries[0].Forward != 100 {
-			t.Errorf("%v: %+v", c, spec)
-		}
-		for _, moneyness := range []float64{0.7, 1, 1.1} {
-			near(t, c[0], must(back.Vol(p.Floating[0].T, moneyness)), must(s.Vol(p.Floating[0].T, moneyness)), 1e-6)
-		}
-	}
-	book := must(excelize.OpenFile(filepath.Join(dir, "skew.xlsx")))
-	if formula, text := must(book.GetCellFormula("floating", "C2")), must(book.GetCellValue("floating", "C2")); formula != "" || text != name {
-		t.Errorf("the name became the formula %q with the value %q", formula, text)
-	}
-	atm := p.Floating[6]
+func TestChangeIsFromThePreviousSurface(t *testing.T) {
+	s := fitted("")
+	atm := must(skew.Publish(s, skew.PublishOptions{Previous: must(skew.Move(s, []float64{95}, skew.StickyStrike))})).Floating[6]
 	near(t, "the change at the money", atm.VolChange, atm.Vol-must(s.Vol(atm.T, 0.95)), 1e-12)
+}
+
+func TestAFloatingSkewIsZeroAtTheMoneyWithoutSayingSo(t *testing.T) {
+	tables := must(skew.NewTables(parse("moneyness,2011-06-13\n105%,-0.81%\n"), day))
+	near(t, "the adjustment", must(tables.Adjustment("", june, 105, 100)), -0.0081, 1e-12)
+	tables = must(skew.NewTables(parse("moneyness,2011-06-13\n95%,2%\n105%,-0.81%\n"), day))
+	near(t, "the adjustment across the gap", must(tables.Adjustment("", june, 105, 100)), -0.0081, 1e-12)
 }
 
 func TestAdjustments(t *testing.T) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"io"
 	"maps"
@@ -14,7 +13,6 @@ import (
 
 	"github.com/skewline/skewline/calibrate/atm"
 	"github.com/skewline/skewline/datasets"
-	"github.com/skewline/skewline/internal/output"
 	"github.com/skewline/skewline/reports"
 )
 
@@ -40,14 +38,13 @@ func newATMCommand(a *app) *cobra.Command {
 
 // marksFlags are those that atm mark and atm align share.
 type marksFlags struct {
-	command  *cobra.Command
-	in       *inputFlags
-	date     datasets.Date
-	limits   atm.Limits
-	align    atm.AlignOptions
-	events   string
-	out      string
-	noReport bool
+	command *cobra.Command
+	in      *inputFlags
+	date    datasets.Date
+	limits  atm.Limits
+	align   atm.AlignOptions
+	events  string
+	out     resultFolder
 }
 
 func addMarksFlags(command *cobra.Command) *marksFlags {
@@ -59,8 +56,7 @@ func addMarksFlags(command *cobra.Command) *marksFlags {
 	flags.StringVar(&f.align.Index, "index", "", "the `underlying` whose moves and term structure the others borrow")
 	flags.IntVar(&f.align.FreshDays, "fresh-days", 0, "alignment keeps marks up to this many calendar `days` old")
 	flags.StringVar(&f.events, "events", "", "`file` of event days for alignment: underlying, date, move")
-	flags.StringVar(&f.out, "out", "", "`folder` for the marks as Parquet and CSV, and the report")
-	flags.BoolVar(&f.noReport, "no-report", false, "leave out report.html")
+	f.out.flagsFor(command, "the marks as Parquet and CSV")
 	return f
 }
 
@@ -68,10 +64,7 @@ func (f *marksFlags) check() error {
 	if f.limits.StaleDays < 1 || f.limits.LargeMove <= 0 || f.align.FreshDays < 0 {
 		return usagef("--stale-days and --large-move must be positive, and --fresh-days must not be negative")
 	}
-	if f.out == "" {
-		return nil
-	}
-	return output.Replaceable(f.out)
+	return f.out.replaceable()
 }
 
 // readIfGiven reads a file that a flag may name.
@@ -91,37 +84,6 @@ func readMarks(path string, options datasets.Options) (datasets.Marks, error) {
 	return datasets.ReadMarks(path, options)
 }
 
-func newATMAlignCommand(a *app) *cobra.Command {
-	command := &cobra.Command{
-		Use:   "align MARKS",
-		Short: "Move stale ATM marks into line with fresh ones",
-		Long: `Keep the fresh marks, move the stale ones into line with them, and leave no negative forward variance.
-
-MARKS is the folder that atm mark wrote, or a file with columns underlying, expiry, atm_vol, and
-observed (the day each vol was last seen in the market) or age_days.`,
-		Example: "  skewline atm align marks --index ALSI --events results.csv --out aligned",
-		Args:    cobra.ExactArgs(1),
-	}
-	f := addMarksFlags(command)
-	command.RunE = func(_ *cobra.Command, args []string) error {
-		if err := f.check(); err != nil {
-			return err
-		}
-		marks, err := readFile(a, f.in, func(path string, options datasets.Options) (datasets.Marks, error) {
-			return readMarks(path, f.in.dated(options))
-		}, args[0])
-		if err != nil {
-			return err
-		}
-		result, err := atm.Load(marks, f.date, f.limits)
-		if err != nil {
-			return err
-		}
-		return f.finish(a, result, true)
-	}
-	return command
-}
-
 // finish aligns the marks if asked, saves them and prints them.
 func (f *marksFlags) finish(a *app, result *atm.Result, align bool) (err error) {
 	ctx := f.command.Context()
@@ -133,10 +95,15 @@ func (f *marksFlags) finish(a *app, result *atm.Result, align bool) (err error) 
 			return err
 		}
 	}
-	a.noteSynthetic(result.Synthetic)
-	a.note(result.Notes...)
-	if err := saveIfAsked(a, f.command, f.out, f.noReport, result.Save, reports.Marks); err != nil {
-		return err
+	saved := results{
+		Tables: map[string]parquetTable{}, Report: func(w io.Writer) error { return reports.Marks(w, result) },
+		Settings: map[string]any{"date": result.Date, "rules": result.Rules, "alignment": result.Alignment, "limits": result.Limits},
+		Sources:  result.Sources, Notes: f.out.withReportNote(result.Notes), Synthetic: result.Synthetic,
+	}
+	addParquetAndCSV(saved.Tables, "marks", result.Marks)
+	addParquetAndCSV(saved.Tables, "exceptions", result.Exceptions)
+	if result.Rules != nil {
+		addParquetAndCSV(saved.Tables, "trades", result.Trades)
 	}
 	if a.format != formatTable && len(result.Exceptions) > 0 {
 		counts := map[string]int{}
@@ -147,9 +114,9 @@ func (f *marksFlags) finish(a *app, result *atm.Result, align bool) (err error) 
 		for _, kind := range slices.Sorted(maps.Keys(counts)) {
 			kinds = append(kinds, fmt.Sprintf("%d %s", counts[kind], kind))
 		}
-		a.notef("exceptions: %s", strings.Join(kinds, ", "))
+		saved.Notes = append(saved.Notes, "exceptions: "+strings.Join(kinds, ", "))
 	}
-	return a.print(view{
+	return a.deliver(ctx, f.out, saved, view{
 		JSON: result, Rows: result.Marks,
 		Columns: []string{"underlying", "expiry", "atm_vol", "source", "previous_vol", "unaligned_vol", "change", "age_days", "contracts", "flags"},
 		More:    []part{{"Exceptions", result.Exceptions}},
@@ -159,22 +126,4 @@ func (f *marksFlags) finish(a *app, result *atm.Result, align bool) (err error) 
 func isFolder(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.IsDir()
-}
-
-// saveIfAsked calls a result's Save if --out is given.
-func saveIfAsked[T any](
-	a *app, command *cobra.Command, out string, noReport bool,
-	save func(context.Context, string, func(io.Writer, T) error) error, report func(io.Writer, T) error,
-) error {
-	if out == "" {
-		return nil
-	}
-	if noReport {
-		report = nil
-	}
-	err := save(command.Context(), out, report)
-	if err == nil && !noReport {
-		a.notef("the report is %s", filepath.Join(out, "report.html"))
-	}
-	return err
 }

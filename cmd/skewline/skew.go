@@ -3,18 +3,17 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"math"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/skewline/skewline/calibrate/history"
-	"github.com/skewline/skewline/calibrate/skew"
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/skewtable"
 	"github.com/skewline/skewline/internal/table"
 )
 
@@ -87,78 +86,36 @@ func smilesOf(all datasets.Skew, underlying string) (datasets.Skew, error) {
 	return all, fmt.Errorf("the skew has nothing for %q", underlying)
 }
 
-// volsFlag defines a flag that takes a list such as 30%,28.5%.
-func volsFlag(command *cobra.Command, target *[]float64, name, usage string) {
-	command.Flags().Func(name, usage, func(text string) error {
-		for item := range strings.SplitSeq(text, ",") {
-			var vol float64
-			if err := (&percentValue{&vol, bareVolLimit}).Set(item); err != nil {
-				return err
-			}
-			*target = append(*target, vol)
+// marksUpTo keeps the marks of the last day up to a date, or of the last day of
+// all if that is zero. It returns their day, which is zero if they have none.
+func marksUpTo(marks datasets.Marks, date datasets.Date) (datasets.Marks, datasets.Date, error) {
+	var latest datasets.Date
+	for _, mark := range marks.Rows {
+		if date.IsZero() || mark.Date <= date {
+			latest = max(latest, mark.Date)
 		}
-		return nil
-	})
-}
-
-// perExpiry spreads a flag's list, of one value or one for each, over the expiries.
-func perExpiry(flag string, values []float64, count int) ([]float64, error) {
-	switch {
-	case slices.ContainsFunc(values, func(v float64) bool { return !(v > 0) || math.IsInf(v, 0) }):
-		return nil, usagef("--%s is %v; each must be positive", flag, values)
-	case len(values) == 0:
-		return make([]float64, count), nil
-	case len(values) == 1:
-		return slices.Repeat(values, count), nil
-	case len(values) != count:
-		return nil, usagef("--%s has %d values and there are %d expiries; give one for each, nearest first, or one for all", flag, len(values), count)
 	}
-	return values, nil
+	kept := slices.DeleteFunc(slices.Clone(marks.Rows), func(m datasets.Mark) bool { return m.Date != latest })
+	if len(kept) == 0 && len(marks.Rows) > 0 {
+		return marks, 0, fmt.Errorf("%s: every mark is dated after %s; check --date", marks.Rows[0].File, date)
+	}
+	marks.Rows = kept
+	return marks, latest, nil
 }
 
-// levelsFlag defines a flag that takes a list, or a range as FIRST:LAST:STEP.
-func levelsFlag(command *cobra.Command, target *[]float64, name, usage string, isMoneyness bool) {
-	const mostLevels = 2000
-	command.Flags().Func(name, usage, func(text string) error {
-		var values []float64
-		for _, item := range strings.FieldsFunc(text, func(r rune) bool { return r == ':' || r == ',' }) {
-			value, err := strconv.ParseFloat(item, 64)
-			if isMoneyness {
-				err = (&percentValue{&value, bareVolLimit}).Set(item)
-			}
-			if err != nil {
-				return fmt.Errorf("%q: %w", item, err)
-			}
-			values = append(values, value)
-		}
-		if !strings.Contains(text, ":") {
-			*target = append(*target, values...)
-			return nil
-		}
-		if len(values) != 3 || !(values[2] > 0 && values[1] >= values[0] && values[1]-values[0] < mostLevels*values[2]) {
-			return fmt.Errorf("give FIRST:LAST:STEP, rising, with fewer than %d steps", mostLevels)
-		}
-		for n := range int((values[1]-values[0])/values[2]+1e-9) + 1 {
-			level, _ := strconv.ParseFloat(fmt.Sprintf("%.12g", values[0]+float64(n)*values[2]), 64) // sheds the rounding
-			*target = append(*target, level)
-		}
-		return nil
-	})
+// gridFiles lists a CSV file for each grid, and skew.xlsx with them all.
+func gridFiles(grids ...skewtable.Grid) map[string]parquetTable {
+	files := map[string]parquetTable{"skew.xlsx": withoutFooter(func(w io.Writer) error { return skewtable.WriteWorkbook(w, grids...) })}
+	for _, grid := range grids {
+		files[grid.Name+".csv"] = withoutFooter(grid.WriteCSV)
+	}
+	return files
 }
 
-// printGrid prints json in that format, and otherwise the grid.
-func (a *app) printGrid(grid skew.Grid, json any, more ...part) error {
+// gridView shows json in that format, and otherwise the grid.
+func (a *app) gridView(grid skewtable.Grid, json any, more ...part) view {
 	if a.format == formatCSV {
-		return table.OfText(grid.Text(-1), 0).WriteCSV(a.stdout)
+		return view{Rows: table.OfText(grid.Text(-1), 0)}
 	}
-	return a.print(view{JSON: json, Rows: gridForPeople(grid), More: more})
-}
-
-// gridForPeople leaves out the date, and the underlying unless there are several.
-func gridForPeople(grid skew.Grid) table.Table {
-	columns := append([]string{grid.Side}, grid.Expiries...)
-	if slices.ContainsFunc(grid.Rows, func(row skew.GridRow) bool { return row.Underlying != grid.Rows[0].Underlying }) {
-		columns = slices.Insert(columns, 0, "underlying")
-	}
-	return table.OfText(grid.Text(2), len(grid.Expiries)).Select(columns...)
+	return view{JSON: json, Rows: grid.ForPeople(), More: more}
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -10,28 +11,28 @@ import (
 	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/calibrate/skew"
 	"github.com/skewline/skewline/datasets"
-	"github.com/skewline/skewline/internal/output"
+	"github.com/skewline/skewline/internal/skewtable"
 	"github.com/skewline/skewline/reports"
 	"github.com/skewline/skewline/surface"
 )
 
 // publishFlags are those that skew publish and skew move share.
 type publishFlags struct {
-	command              *cobra.Command
-	in                   *inputFlags
-	options              skew.PublishOptions
-	date                 datasets.Date
-	forwards, atms       []float64
-	underlying, marks    string
-	previous, shown, out string
-	noReport             bool
-	sources              []datasets.Source
+	command           *cobra.Command
+	in                *inputFlags
+	options           skew.PublishOptions
+	date              datasets.Date
+	forwards, atms    []float64
+	underlying, marks string
+	previous, shown   string
+	out               resultFolder
+	sources           []datasets.Source
 }
 
 func addPublishFlags(command *cobra.Command) *publishFlags {
 	f := &publishFlags{command: command, in: addInputFlags(command), shown: "floating"}
 	flags := command.Flags()
-	dateFlag(command, &f.date, "date", "a table's date, if it has none")
+	dateFlag(command, &f.date, "date", "the day of a table (default: that of the marks, or its own)")
 	flags.StringVar(&f.underlying, "underlying", "", "`name` of one in a table of several")
 	flags.Float64SliceVar(&f.forwards, "forward", nil, "a table's futures `prices`, nearest expiry first")
 	flags.Lookup("forward").DefValue = ""
@@ -40,8 +41,7 @@ func addPublishFlags(command *cobra.Command) *publishFlags {
 	levelsFlag(command, &f.options.Moneyness, "moneyness", "`levels` of the floating table (default: 70%:130%:5%)", true)
 	levelsFlag(command, &f.options.Strikes, "strikes", "`levels` of the table by strike, as a list or FIRST:LAST:STEP (default: round strikes)", false)
 	wordFlag(command, &f.shown, "table", "the table to print: floating, by-strike, by-delta, change or std-error")
-	flags.StringVar(&f.out, "out", "", "`folder` for the tables as CSV, XLSX and Parquet, and the report")
-	flags.BoolVar(&f.noReport, "no-report", false, "leave out report.html")
+	f.out.flagsFor(command, "the tables as CSV, XLSX and Parquet")
 	return f
 }
 
@@ -70,71 +70,10 @@ by strike and by delta. Given a table in place of a run, it converts that to the
 	return command
 }
 
-func newSkewMoveCommand(a *app) *cobra.Command {
-	var to []float64
-	var by float64
-	var futures string
-	var sticky skew.Sticky
-	command := &cobra.Command{
-		Use:   "move RUN|TABLE --sticky strike|delta",
-		Short: "Move a skew to new futures prices, and write its tables",
-		Long: `Move a skew to new futures prices. By sticky strike each strike keeps its vol, and the ATM vol slides
-along the skew. By sticky delta each moneyness keeps its vol. The change is from the skew before the move.`,
-		Example: `  skewline skew move tables --sticky strike --by=-3%
-  skewline skew move august --sticky delta --futures futures.csv --out moved`,
-		Args: cobra.ExactArgs(1),
-	}
-	f, flags := addPublishFlags(command), command.Flags()
-	wordFlag(command, &sticky, "sticky", "what keeps its vol: strike or delta")
-	flags.Float64SliceVar(&to, "to", nil, "the new futures `prices`, nearest expiry first")
-	flags.Lookup("to").DefValue = ""
-	rateFlag(command, &by, "by", "move every future by this much")
-	flags.StringVar(&futures, "futures", "", "`file` of the new futures prices: underlying, expiry, forward")
-	require(command, "sticky")
-	command.MarkFlagsOneRequired("to", "by", "futures")
-	command.MarkFlagsMutuallyExclusive("to", "by", "futures")
-	command.RunE = func(_ *cobra.Command, args []string) error {
-		if sticky != skew.StickyDelta && sticky != skew.StickyStrike {
-			return usagef("--sticky is %q; choose strike or delta", sticky)
-		}
-		s, err := f.open(a, args[0])
-		if err != nil {
-			return err
-		}
-		spec := s.Spec()
-		forwards, err := perExpiry("to", to, len(spec.Expiries))
-		if err != nil {
-			return err
-		}
-		prices, err := readIfGiven(a, f.in, readMarks, futures)
-		if err != nil {
-			return err
-		}
-		f.sources = append(f.sources, prices.Sources...)
-		for i, e := range spec.Expiries {
-			if flags.Changed("by") {
-				forwards[i] = e.Forward * (1 + by)
-			} else if futures != "" {
-				if forwards[i] = prices.Latest(spec.Underlying, e.Date).Forward; forwards[i] == 0 {
-					return fmt.Errorf("%s has no price for %s %s", futures, spec.Underlying, e.Date)
-				}
-			}
-		}
-		f.options.Previous = s
-		if s, err = skew.Move(s, forwards, sticky); err != nil {
-			return err
-		}
-		return f.publish(a, s)
-	}
-	return command
-}
-
 // open returns the surface of a run or of a table.
 func (f *publishFlags) open(a *app, path string) (*surface.Surface, error) {
-	if f.out != "" {
-		if err := output.Replaceable(f.out); err != nil {
-			return nil, err
-		}
+	if err := f.out.replaceable(); err != nil {
+		return nil, err
 	}
 	if !holdsSurface(path) {
 		return f.openTable(a, path)
@@ -158,7 +97,9 @@ func (f *publishFlags) openTable(a *app, path string) (*surface.Surface, error) 
 	if err != nil {
 		return nil, err
 	}
-	a.noteOrigin(table.Origin)
+	origin := table.Origin
+	origin.Synthetic = false // said once, with the result
+	a.noteOrigin(origin)
 	if table, err = smilesOf(table, f.underlying); err != nil {
 		return nil, err
 	}
@@ -169,14 +110,23 @@ func (f *publishFlags) openTable(a *app, path string) (*surface.Surface, error) 
 	if err != nil {
 		return nil, err
 	}
-	f.sources = append(table.Sources, marks.Sources...)
+	marks, latest, err := marksUpTo(marks, f.date)
+	if err != nil {
+		return nil, err
+	}
+	f.sources = slices.Concat(table.Sources, marks.Sources)
+	for _, smile := range table.Smiles {
+		if f.marks != "" && smile.Expiry > latest && marks.Latest(smile.Underlying, smile.Expiry).Expiry.IsZero() {
+			a.notef("%s has no mark for %s, so the table's own future and ATM vol stand", f.marks, smile.Expiry)
+		}
+	}
 	if table, err = skew.Complete(table, marks); err != nil {
 		return nil, err
 	}
 	if err := setFromFlags(table, f.forwards, "atm-vol", f.atms); err != nil {
 		return nil, err
 	}
-	return skew.Surface(table, f.date)
+	return skew.Surface(table, cmp.Or(f.date, latest))
 }
 
 // setFromFlags gives a table's smiles the futures of --forward and the ATM vols of another flag.
@@ -219,8 +169,8 @@ func (f *publishFlags) publish(a *app, s *surface.Surface) error {
 		return err
 	}
 	p.Sources = append(p.Sources, f.sources...)
-	grids := p.Grids()
-	shown := slices.IndexFunc(grids, func(g skew.Grid) bool { return g.Name == f.shown })
+	grids := skewtable.OfPublication(p)
+	shown := slices.IndexFunc(grids, func(g skewtable.Grid) bool { return g.Name == f.shown })
 	if shown < 0 {
 		return usagef("there is no table %q here; choose floating, by-strike or by-delta, change with --previous, or std-error after a fit to trades", f.shown)
 	}
@@ -233,12 +183,29 @@ func (f *publishFlags) publish(a *app, s *surface.Surface) error {
 	if len(p.Breaches) > 0 {
 		a.notef("the surface has arbitrage in %d places, which the report and --format json list", len(p.Breaches))
 	}
-	if err := saveIfAsked(a, f.command, f.out, f.noReport, p.Save, reports.Skew); err != nil {
-		return err
-	}
 	var more []part
-	if change := slices.IndexFunc(grids, func(g skew.Grid) bool { return g.Name == "change" }); change >= 0 && shown == 0 {
-		more = []part{{"Change in the floating skew", gridForPeople(grids[change])}}
+	if change := slices.IndexFunc(grids, func(g skewtable.Grid) bool { return g.Name == "change" }); change >= 0 && shown == 0 {
+		more = []part{{"Change in the floating skew", grids[change].ForPeople()}}
 	}
-	return a.printGrid(grids[shown], p, more...)
+	saved := results{
+		Tables: gridFiles(grids...), Report: func(w io.Writer) error { return reports.Skew(w, p) },
+		Settings: p.Settings, Sources: p.Sources, Notes: f.out.withReportNote(nil), Synthetic: p.Synthetic,
+	}
+	saved.Tables["points.parquet"] = publishedPoints(p)
+	return a.deliver(f.command.Context(), f.out, saved, a.gridView(grids[shown], p, more...))
+}
+
+// publishedPoints holds the cells of all three tables.
+func publishedPoints(p *skew.Publication) parquetTable {
+	type row struct {
+		Table string `json:"table"`
+		skew.Point
+	}
+	var rows []row
+	for i, points := range [][]skew.Point{p.Floating, p.ByStrike, p.ByDelta} {
+		for _, point := range points {
+			rows = append(rows, row{[]string{"floating", "by-strike", "by-delta"}[i], point})
+		}
+	}
+	return parquetOf(rows)
 }

@@ -24,6 +24,9 @@ func isOrder(q datasets.Quote) bool {
 	return q.Vol == 0 && q.Price == 0 && max(q.BidVol, q.AskVol, q.Bid, q.Ask) > 0
 }
 
+// ofAnotherDay starts the reason of a row that is not of the book's date.
+const ofAnotherDay = "dated "
+
 // admit lists every row of the trades file, and hands those that qualify to
 // their expiries.
 func (m *marker) admit() {
@@ -37,7 +40,7 @@ func (m *marker) admit() {
 		var err error
 		switch {
 		case !q.Date.IsZero() && q.Date != m.book.Date:
-			row.Reason = "dated " + q.Date.String()
+			row.Reason = ofAnotherDay + q.Date.String()
 		case q.Expiry.IsZero():
 			err = errors.New("it has no expiry date")
 		case q.Expiry <= m.book.Date:

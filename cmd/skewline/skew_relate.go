@@ -2,8 +2,6 @@ package main
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -12,99 +10,8 @@ import (
 	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/calibrate/skew"
 	"github.com/skewline/skewline/datasets"
-	"github.com/skewline/skewline/reports"
+	"github.com/skewline/skewline/internal/skewtable"
 )
-
-func newSkewPollCommand(a *app) *cobra.Command {
-	options := skew.PollOptions{Tolerance: 0.01}
-	var futures, underlying, out string
-	var forwards []float64
-	var noReport bool
-	command := &cobra.Command{
-		Use:   "poll FILE...",
-		Short: "Average contributors' skews, and show who is out of line",
-		Long: `Average skews that are given by strike or by moneyness, floating or as whole vols.
-Each file is one contributor's, unless it has a contributor column.`,
-		Example: "  skewline skew poll bank-a.csv bank-b.xlsx bank-c.csv --futures futures.csv --out polled",
-		Args:    cobra.MinimumNArgs(1),
-	}
-	in, flags := addInputFlags(command), command.Flags()
-	flags.StringVar(&futures, "futures", "", "`file` of futures prices, for skews by strike that state none: expiry, forward")
-	flags.Float64SliceVar(&forwards, "forward", nil, "the same as a list of `prices`, nearest expiry first")
-	flags.Lookup("forward").DefValue = ""
-	flags.StringVar(&underlying, "underlying", "", "`name` of one in files of several")
-	levelsFlag(command, &options.Moneyness, "moneyness", "`levels` of the result (default: 70%:130%:5%)", true)
-	rateFlag(command, &options.Tolerance, "tolerance", "distance from the median, of a skew or an ATM vol, that is out of line")
-	flags.BoolVar(&options.ExcludeOutOfLine, "exclude-out-of-line", false, "leave those who are out of line out of the mean")
-	flags.StringVar(&out, "out", "", "`folder` for the table as CSV, XLSX and Parquet, and the report")
-	flags.BoolVar(&noReport, "no-report", false, "leave out report.html")
-	command.MarkFlagsMutuallyExclusive("futures", "forward")
-	command.RunE = func(command *cobra.Command, args []string) error {
-		var poll []datasets.Contribution
-		for _, path := range args {
-			contributions, err := readFile(a, in, datasets.ReadPoll, path)
-			if err != nil {
-				return err
-			}
-			a.noteOrigin(contributions[0].Origin)
-			poll = append(poll, contributions...)
-		}
-		prices, err := readIfGiven(a, in, readMarks, futures)
-		if err != nil {
-			return err
-		}
-		if err := givePollFutures(poll, underlying, prices, forwards); err != nil {
-			return err
-		}
-		result, err := skew.Poll(poll, options)
-		if err != nil {
-			return err
-		}
-		result.Skew.Sources = append(result.Skew.Sources, prices.Sources...)
-		a.note(result.Skew.Notes...)
-		for _, s := range result.Standings {
-			if s.OutOfLine && a.format != formatTable {
-				a.notef("%s is out of line in %s", s.Contributor, s.Expiry)
-			}
-		}
-		if err := saveIfAsked(a, command, out, noReport, result.Save, reports.Poll); err != nil {
-			return err
-		}
-		return a.printGrid(skew.GridOf("floating", result.Skew), result, part{"Contributors, against the median", result.Standings})
-	}
-	return command
-}
-
-// givePollFutures keeps one underlying, and gives its smiles the futures that they lack.
-func givePollFutures(poll []datasets.Contribution, underlying string, prices datasets.Marks, forwards []float64) (err error) {
-	var expiries []datasets.Date
-	for i := range poll {
-		if poll[i].Skew, err = smilesOf(poll[i].Skew, underlying); err != nil {
-			return fmt.Errorf("%s: %w", poll[i].Contributor, err)
-		}
-		for _, smile := range poll[i].Smiles {
-			expiries = append(expiries, smile.Expiry)
-		}
-	}
-	expiries = slices.Compact(slices.Sorted(slices.Values(expiries)))
-	if forwards, err = perExpiry("forward", forwards, len(expiries)); err != nil {
-		return err
-	}
-	for i, forward := range forwards {
-		if forward > 0 {
-			prices.Rows = append(prices.Rows, datasets.Mark{Expiry: expiries[i], Forward: forward})
-		}
-	}
-	for i := range prices.Rows {
-		prices.Rows[i].Vol = 0 // the ATM vols are the contributors' to give
-	}
-	for i := range poll {
-		if poll[i].Skew, err = skew.Complete(poll[i].Skew, prices); err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
 // relateFlags name the index's skew and the stocks' ATM vols.
 type relateFlags struct {
@@ -116,7 +23,7 @@ type relateFlags struct {
 
 func newSkewRelateCommand(a *app) *cobra.Command {
 	relation := skew.Proportional
-	var out string
+	out := resultFolder{noReport: true}
 	command := &cobra.Command{
 		Use:   "relate INDEX-RUN|TABLE",
 		Short: "Give single stocks a skew from the index's shape and the two ATM vols",
@@ -134,7 +41,7 @@ func newSkewRelateCommand(a *app) *cobra.Command {
 	flags.Lookup("forward").DefValue = ""
 	dateFlag(command, &f.date, "date", "the day of the skews (default: that of the marks, or of the index's skew)")
 	wordFlag(command, &relation, "relation", "proportional (the same skew in percent of the ATM vol), parallel (in points) or standardised (in standard deviations)")
-	flags.StringVar(&out, "out", "", "`folder` for the table as CSV and XLSX")
+	flags.StringVar(&out.dir, "out", "", "`folder` for the table as CSV and XLSX")
 	command.MarkFlagsOneRequired("atm-vol", "marks")
 	command.MarkFlagsMutuallyExclusive("atm-vol", "marks")
 	command.RunE = func(command *cobra.Command, args []string) error {
@@ -154,12 +61,9 @@ func newSkewRelateCommand(a *app) *cobra.Command {
 			return err
 		}
 		a.noteOrigin(related.Origin)
-		if out != "" {
-			if err := skew.Save(command.Context(), out, related); err != nil {
-				return err
-			}
-		}
-		return a.printGrid(skew.GridOf("floating", related), map[string]any{"relation": relation, "points": relatedPoints(related)})
+		grid := skewtable.OfFloating(related)
+		shown := a.gridView(grid, map[string]any{"relation": relation, "points": relatedPoints(related)})
+		return a.deliver(command.Context(), out, results{Tables: gridFiles(grid)}, shown)
 	}
 	return command
 }
@@ -205,14 +109,11 @@ func (f *relateFlags) readStocks(a *app, index *datasets.Skew) (stocks []dataset
 		return nil, err
 	}
 	index.Notes, index.Synthetic = append(index.Notes, marks.Notes...), index.Synthetic || marks.Synthetic
-	var latest datasets.Date
-	for _, mark := range marks.Rows {
-		if mark.Date <= cmp.Or(f.date, math.MaxInt32) {
-			latest = max(latest, mark.Date)
-		}
+	marks, latest, err := marksUpTo(marks, f.date)
+	if err != nil {
+		return nil, err
 	}
 	f.date = cmp.Or(f.date, latest)
-	marks.Rows = slices.DeleteFunc(marks.Rows, func(m datasets.Mark) bool { return m.Date != latest })
 	for _, mark := range marks.Rows {
 		switch {
 		case f.underlying != "" && !strings.EqualFold(mark.Underlying, f.underlying):
