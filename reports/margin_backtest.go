@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -54,11 +55,18 @@ func MarginBacktest(w io.Writer, r *backtest.Result) error {
 		}})
 	if r.Breaches > 0 {
 		p.Add("The worst days", page.Table{
-			Rows: r.Worst(marginWorstDays), Columns: []string{"date", "close", "return", "exchange", "shortfall", "historical", "ewma", "filtered"},
-			Caption: "The largest shortfalls under the exchange's rule, with the margin that each method held that day.",
+			Rows: marginWorst(r.Daily), Columns: []string{"date", "close", "return", "exchange", "shortfall", "historical", "ewma", "filtered"},
+			Caption: "The largest shortfalls under the exchange's rule, with the margin that each method held that day. All are log returns.",
 		})
 	}
 	return p.Write(w)
+}
+
+// marginWorst returns the breaches of the exchange's rule with the largest shortfalls.
+func marginWorst(days []backtest.Day) []backtest.Day {
+	breaches := slices.DeleteFunc(slices.Clone(days), func(d backtest.Day) bool { return !d.Breach })
+	slices.SortStableFunc(breaches, func(a, b backtest.Day) int { return cmp.Compare(b.Shortfall, a.Shortfall) })
+	return breaches[:min(marginWorstDays, len(breaches))]
 }
 
 func marginGrade(light string) page.Grade {
@@ -99,7 +107,7 @@ func marginComparison(r *backtest.Result) []page.Block {
 	return []page.Block{
 		page.Table{
 			Title: "Breaches", Rows: r.Scores,
-			Columns: []string{"method", "breaches", "expected", "long", "short", "rate", "per_year", "light"},
+			Columns: []string{"method", "breaches", "expected", "light", "long", "short", "rate", "per_year"},
 			Caption: "Half of the expected breaches fall on each side. The light is yellow or red when chance would give no more breaches 95% or 99.99% of the time.",
 		},
 		page.Table{

@@ -39,7 +39,7 @@ func PortfolioBacktest(w io.Writer, r *backtest.PortfolioResult) error {
 		Settings: []page.Setting{
 			{Name: "Futures margin", Value: move}, {Name: "VSR", Value: page.Points(o.VSR, 2)}, {Name: "RPVE", Value: page.Points(o.RPVE, 2)},
 			{Name: "λ", Value: page.Points(o.Lambda, 2)}, {Name: "Contract size", Value: fmt.Sprint(o.ContractSize)},
-			{Name: "Spread margin", Value: fmt.Sprint(o.SpreadMargin)}, {Name: "Skew moves with the price", Value: fmt.Sprint(o.FloatingSkew)},
+			{Name: "Spread margin", Value: fmt.Sprint(o.SpreadMargin)}, {Name: "Sticky", Value: string(o.Sticky)},
 			{Name: "Cover promised", Value: fmt.Sprintf("%.6g%%", 100*o.Confidence)},
 		},
 	}
@@ -77,7 +77,7 @@ func marginPortfolioBlocks(r *backtest.PortfolioResult) []page.Block {
 		}})
 	}
 	return []page.Block{page.Table{
-		Rows: r.Accounts, Columns: []string{"account", "days", "breaches", "kupiec_p", "light", "mean_margin", "worst_use", "worst_date", "needed"},
+		Rows: r.Accounts, Columns: []string{"account", "breaches", "light", "worst_use", "worst_date", "needed", "mean_margin", "days", "kupiec_p"},
 		Caption: "Worst use is the largest loss as a share of its margin. Needed is the least VSR and λ that would have covered every day; " +
 			"it is zero where the price scenarios were enough.",
 	}, figures}

@@ -3,6 +3,7 @@ package reports
 import (
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/skewline/skewline/calibrate/varfuture"
 	"github.com/skewline/skewline/reports/internal/chart"
@@ -30,12 +31,16 @@ func VarianceLedger(w io.Writer, l *varfuture.Ledger) error {
 		},
 		Settings: []page.Setting{
 			{Name: "Listing", Value: l.Listing.String()}, {Name: "Expiry", Value: l.Expiry.String()},
-			{Name: "Listing variance", Value: page.Number(l.ListingVariance, 2)}, {Name: "Cap", Value: ceiling},
+			{Name: "Listing variance", Value: page.Number(l.ListingVariance, 2)}, {Name: "Ceiling", Value: ceiling},
 			{Name: "Point value", Value: fmt.Sprint(l.PointValue)},
 		},
 	}
 	for i, lambda := range l.Lambdas {
-		p.Settings = append(p.Settings, page.Setting{Name: "λ from " + page.Count(i+1, "month", "months") + " left", Value: page.Points(lambda, 2)})
+		name := "λ"
+		if len(l.Lambdas) > 1 {
+			name = "λ from " + page.Count(i+1, "month", "months") + " left"
+		}
+		p.Settings = append(p.Settings, page.Setting{Name: name, Value: page.Points(lambda, 2)})
 	}
 	p.Find(page.Plain, "The daily variation margins sum to %s: contracts × point value × (%s − %s).",
 		page.Number(l.Profit, 2), page.Number(l.Mark, 2), page.Number(l.Strike, 2))
@@ -48,7 +53,7 @@ func VarianceLedger(w io.Writer, l *varfuture.Ledger) error {
 		Caption: "Each part is its variance times its share of the contract's trading days. A vol of 20% is 400 variance points.",
 	})
 	p.Add("The position", varianceMoney(l), page.Table{Title: "Every day", Rows: l.Days, Folded: true, Columns: []string{
-		"date", "close", "realised", "implied", "mark", "variation", "profit", "months_left", "initial_margin",
+		"date", "mark", "variation", "profit", "close", "realised", "implied", "months_left", "initial_margin",
 	}})
 	return p.Write(w)
 }
@@ -57,7 +62,7 @@ func varianceParts(l *varfuture.Ledger) chart.Chart {
 	dates := chart.Column(l.Days, func(d varfuture.Day) float64 { return float64(d.Date) })
 	realised := chart.Column(l.Days, func(d varfuture.Day) float64 { return d.RealisedPart })
 	both := chart.Column(l.Days, func(d varfuture.Day) float64 { return d.RealisedPart + d.ImpliedPart })
-	return chart.Chart{
+	c := chart.Chart{
 		X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "Variance points", Zero: true},
 		Series: []chart.Series{
 			{Kind: chart.Band, Name: "Realised part", X: dates, Low: make([]float64, len(dates)), High: realised, Color: chart.Orange},
@@ -66,6 +71,10 @@ func varianceParts(l *varfuture.Ledger) chart.Chart {
 			{Kind: chart.Levels, Name: "Strike", Y: []float64{l.Strike}, Color: chart.Grey, Dashed: true},
 		},
 	}
+	if slices.Max(both) >= l.Ceiling/2 { // a distant ceiling would flatten the rest
+		c.Series = append(c.Series, chart.Series{Kind: chart.Levels, Name: "Ceiling", Y: []float64{l.Ceiling}, Color: chart.Red, Dashed: true})
+	}
+	return c
 }
 
 func varianceMoney(l *varfuture.Ledger) page.Figures {

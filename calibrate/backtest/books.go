@@ -3,6 +3,7 @@ package backtest
 import (
 	"errors"
 
+	"github.com/skewline/skewline/calibrate/internal/fairvariance"
 	"github.com/skewline/skewline/calibrate/varfuture"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/black"
@@ -79,11 +80,11 @@ func (o PortfolioOptions) varianceProfit(p pair, position datasets.Position) (fl
 	levels := []float64{p.today.Spec().Spot, p.tomorrow.Spec().Spot}
 	if levels[0] == 0 || levels[1] == 0 { // the future stands in for a spot that the files lack
 		future := datasets.Position{Type: datasets.Future, Expiry: position.Expiry}
-		levels[0], _ = value(p.today, future) // ImpliedOn reports the same errors
+		levels[0], _ = value(p.today, future) // the strips report the same errors
 		levels[1], _ = value(p.tomorrow, future)
 	}
-	before, errBefore := varfuture.ImpliedOn(p.today, position.Expiry, o.Strip)
-	after, errAfter := varfuture.ImpliedOn(p.tomorrow, position.Expiry, o.Strip)
+	before, errBefore := fairvariance.To(p.today, position.Expiry, o.Strip)
+	after, errAfter := fairvariance.To(p.tomorrow, position.Expiry, o.Strip)
 	realised, err := variance.Realised(levels)
 	life, left := float64(contract.DaysLeft(contract.Listing)), float64(contract.DaysLeft(p.date))
 	return o.Future.Profit(left*before/life, (realised+(left-1)*after)/life), errors.Join(errBefore, errAfter, err)

@@ -7,11 +7,9 @@
 package backtest
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/skewline/skewline/calibrate/internal/series"
 	"github.com/skewline/skewline/datasets"
@@ -93,13 +91,6 @@ func Futures(ctx context.Context, closes datasets.Closes, options Options) (*Res
 	return r, nil
 }
 
-// Worst returns up to n breaches of the exchange's rule, the largest shortfall first.
-func (r *Result) Worst(n int) []Day {
-	breaches := slices.DeleteFunc(slices.Clone(r.Daily), func(d Day) bool { return !d.Breach })
-	slices.SortStableFunc(breaches, func(a, b Day) int { return cmp.Compare(b.Shortfall, a.Shortfall) })
-	return breaches[:max(0, min(n, len(breaches)))]
-}
-
 func (r *Result) verdict() string {
 	s := r.Scores[0]
 	periods := "days"
@@ -110,7 +101,7 @@ func (r *Result) verdict() string {
 		100*r.Promised, periods, r.Name, 100*r.Rate, r.Breaches, r.Days, s.Expected)
 	switch {
 	case s.Light == "red":
-		return fmt.Sprintf("%s That is %.0f times too many, and chance does not explain it.", facts, r.Rate/r.Promised)
+		return fmt.Sprintf("%s That is %.1f times the promised rate, and chance does not explain it.", facts, r.Rate/r.Promised)
 	case s.Light == "yellow":
 		return facts + " That is more than chance usually gives, but short of proof."
 	case s.Expected < 1:

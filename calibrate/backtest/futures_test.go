@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/skewline/skewline/calibrate/backtest"
+	"github.com/skewline/skewline/calibrate/internal/series"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/internal/marginsamples"
 	"github.com/skewline/skewline/internal/testenv"
@@ -85,7 +86,7 @@ func TestMethodsMatchTheirDefinitions(t *testing.T) {
 	const window, decay, floor = 99, 0.9, 0.8
 	closes := synthetic(300, 7)
 	r := must(backtest.Futures(t.Context(), closes, backtest.Options{Window: window, Confidence: 0.97, Decay: decay, Floor: floor, Multiple: 2, Holding: 4}))
-	returns := must(margin.LogReturns(column(closes.Rows, func(c datasets.Close) float64 { return c.Price })))
+	returns := must(series.Returns(closes))
 	ewma := func(i int) float64 {
 		sum := math.Pow(decay, float64(i)) * math.Pow(margin.Deviation(returns[:window]), 2)
 		for j, r := range returns[:i] {
@@ -133,7 +134,7 @@ func TestMonthlyMarginIsSetAtTheLastCloseOfTheMonthBefore(t *testing.T) {
 func TestScoreOfAWorkedExample(t *testing.T) {
 	r := must(backtest.Futures(t.Context(), fromReturns(0.01, -0.01, -0.07, 0.01, 0.01, 0.03), backtest.Options{Window: 2, Multiple: 2}))
 	s := r.Scores[0] // the margins are 2%, 10%, 10% and 2%
-	if s.Long != 1 || s.Short != 1 || s.WorstDate != datasets.NewDate(2001, 1, 4) || len(r.Worst(9)) != 2 || r.Worst(1)[0].Date != s.WorstDate {
+	if s.Long != 1 || s.Short != 1 || s.WorstDate != datasets.NewDate(2001, 1, 4) || !r.Daily[0].Breach || r.Daily[0].Date != s.WorstDate {
 		t.Errorf("got %+v", s)
 	}
 	near(t, "worst shortfall", s.WorstShortfall, 0.05, 1e-12)
@@ -207,8 +208,8 @@ func ExampleFutures() {
 		fmt.Println(err)
 		return
 	}
-	worst := result.Worst(1)[0]
+	last := result.Daily[result.Days-1]
 	fmt.Printf("%d breach in %d days: on %s the margin was %.1f%% and fell %.1f%% short\n",
-		result.Breaches, result.Days, worst.Date, 100*worst.Exchange, 100*worst.Shortfall)
+		result.Breaches, result.Days, last.Date, 100*last.Exchange, 100*last.Shortfall)
 	// Output: 1 breach in 3 days: on 2001-01-08 the margin was 3.5% and fell 1.5% short
 }

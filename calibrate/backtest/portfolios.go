@@ -12,6 +12,7 @@ import (
 
 	"github.com/skewline/skewline/calibrate/clearing"
 	"github.com/skewline/skewline/calibrate/history"
+	"github.com/skewline/skewline/calibrate/pricing"
 	"github.com/skewline/skewline/calibrate/varfuture"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/margin"
@@ -43,13 +44,13 @@ type PortfolioOptions struct {
 	Multiple float64         `json:"multiple"` // default 3.5
 	Window   int             `json:"window"`   // of Closes; default 2000
 
-	VSR          float64 `json:"vsr"`    // default 0.025
-	Lambda       float64 `json:"lambda"` // default 0.025
-	RPVE         float64 `json:"rpve"`
-	SpreadMargin float64 `json:"spread_margin"`
-	ContractSize float64 `json:"contract_size"` // default 1
-	FloatingSkew bool    `json:"floating_skew"`
-	Confidence   float64 `json:"confidence"` // default 0.9995
+	VSR          float64        `json:"vsr"`    // default 0.025
+	Lambda       float64        `json:"lambda"` // default 0.025
+	RPVE         float64        `json:"rpve"`
+	SpreadMargin float64        `json:"spread_margin"`
+	ContractSize float64        `json:"contract_size"` // default 1
+	Sticky       pricing.Sticky `json:"sticky"`        // default strike
+	Confidence   float64        `json:"confidence"`    // default 0.9995
 
 	Future variance.Future `json:"-"`
 	Strip  variance.Strip  `json:"-"`
@@ -108,7 +109,7 @@ type PortfolioResult struct {
 func Portfolios(ctx context.Context, series history.Series, o PortfolioOptions) (*PortfolioResult, error) {
 	o.VSR, o.Lambda, o.ContractSize = cmp.Or(o.VSR, defaultRange), cmp.Or(o.Lambda, defaultRange), cmp.Or(o.ContractSize, 1)
 	o.Multiple, o.Window = cmp.Or(o.Multiple, margin.DefaultMultiple), cmp.Or(o.Window, margin.DefaultWindow)
-	o.Confidence = cmp.Or(o.Confidence, defaultConfidence)
+	o.Confidence, o.Sticky = cmp.Or(o.Confidence, defaultConfidence), cmp.Or(o.Sticky, pricing.StickyStrike)
 	overview, err := series.Overview(ctx)
 	if err != nil {
 		return nil, err
@@ -166,7 +167,7 @@ func (o PortfolioOptions) try(ctx context.Context, p pair) (outcome, error) {
 	}
 	scan := func(positions []datasets.Position, vsr, lambda float64) (*clearing.Margins, error) {
 		return clearing.Scan(ctx, datasets.Positions{Rows: positions}, clearing.ScanOptions{
-			Calendar: o.calendar, Surfaces: []*surface.Surface{p.today}, FloatingSkew: o.FloatingSkew, Future: o.Future, Strip: o.Strip,
+			Calendar: o.calendar, Surfaces: []*surface.Surface{p.today}, Sticky: o.Sticky, Future: o.Future, Strip: o.Strip,
 			Defaults: datasets.MarginParameters{
 				Move: move, ContractSize: o.ContractSize, SpreadMargin: o.SpreadMargin, VSR: vsr, RPVE: o.RPVE, Lambda: lambda,
 			},

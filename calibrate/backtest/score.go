@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/skewline/skewline/calibrate/internal/series"
 	"github.com/skewline/skewline/datasets"
-	"github.com/skewline/skewline/models/margin"
 )
 
 // riseDays is the span, about a month, over which a margin's rise is measured.
@@ -25,9 +25,9 @@ type Score struct {
 	Floor    float64 `json:"floor" unit:"percent"`
 
 	Breaches int     `json:"breaches"`
-	Expected float64 `json:"expected"` // were the promise kept; half on each side
+	Expected float64 `json:"expected" unit:"money"` // were the promise kept; half on each side
 	Rate     float64 `json:"rate" unit:"percent"`
-	PerYear  float64 `json:"per_year"`
+	PerYear  float64 `json:"per_year" unit:"money"`
 	Long     int     `json:"long"`  // falls through the band
 	Short    int     `json:"short"` // rises through it
 	// Kupiec's test of each side against half the promised rate.
@@ -40,7 +40,7 @@ type Score struct {
 	MeanMargin     float64       `json:"mean_margin" unit:"percent"`
 	// Procyclicality: the highest margin over the lowest, and the largest rise
 	// within 20 days. Both are NaN if the margin was ever zero.
-	PeakToTrough float64 `json:"peak_to_trough"`
+	PeakToTrough float64 `json:"peak_to_trough" unit:"money"`
 	LargestRise  float64 `json:"largest_rise" unit:"percent"`
 }
 
@@ -72,7 +72,7 @@ func (w walk) score(m Method, o Options, margins []float64) Score {
 	}
 	days, promised := float64(len(w.moves)), 1-o.Confidence
 	s.Breaches = s.Long + s.Short
-	s.Expected, s.Rate, s.PerYear = promised*days, float64(s.Breaches)/days, margin.PerYear(s.Breaches, len(w.moves))
+	s.Expected, s.Rate, s.PerYear = promised*days, float64(s.Breaches)/days, series.PerYear(s.Breaches, len(w.moves))
 	s.MeanMargin /= days
 	oneSide := binomial{len(apart), promised / 2}
 	s.Coverage, s.LongKupiec, s.ShortKupiec = coverage(apart, promised), oneSide.pValue(long), oneSide.pValue(short)

@@ -50,18 +50,18 @@ func (w walk) sweep(ctx context.Context, base Options) ([]Score, error) {
 // half of the days, and how it fared over the second.
 type Multiple struct {
 	Method   Method        `json:"method"`
-	Multiple float64       `json:"multiple"`
+	Multiple float64       `json:"multiple" unit:"money"`
 	ChosenTo datasets.Date `json:"chosen_to"`
 
 	LaterDays     int     `json:"later_days"`
 	LaterBreaches int     `json:"later_breaches"`
-	LaterExpected float64 `json:"later_expected"`
+	LaterExpected float64 `json:"later_expected" unit:"money"`
 	LaterKupiec   float64 `json:"later_kupiec_p"`
 	LaterLight    string  `json:"later_light"`
 
 	// Hindsight is the multiple that kept the promise over all the days. Nobody
 	// could have known it in time.
-	Hindsight float64 `json:"hindsight"`
+	Hindsight float64 `json:"hindsight" unit:"money"`
 }
 
 // multiples returns nothing if the days are too few to split.

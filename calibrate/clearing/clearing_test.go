@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/skewline/skewline/calibrate/clearing"
+	"github.com/skewline/skewline/calibrate/pricing"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/datasets/samples"
 	"github.com/skewline/skewline/internal/marginsamples"
@@ -58,6 +59,7 @@ func future(underlying string, expiry datasets.Date, contracts float64) datasets
 func TestFuturesMarginOnRealCloses(t *testing.T) {
 	closes := must(datasets.ReadCloses(testenv.Shared(t, "data/closes/zar-crosses.csv"), datasets.Options{Column: "USDZAR"}))
 	m := must(clearing.Futures(closes, clearing.FuturesOptions{Date: today}))
+	near(t, "breaches a year", m.BreachesPerYear, 1.43, 1e-12)
 	if near(t, "stdev", m.Stdev, 0.01159611, 5e-9); m.BreachesBelow != 4 || m.BreachesAbove != 7 || m.Returns != 2000 {
 		t.Errorf("got %+v", m)
 	}
@@ -101,13 +103,13 @@ func TestPublishedCashFlows(t *testing.T) {
 func TestLedgersOfAFutureAndOfAPutThatLapses(t *testing.T) {
 	prices := sample(datasets.ReadSettlements, "jse-2008-call-prices.csv")
 	o := clearing.LedgerOptions{
-		Position: future("", datasets.NewDate(2008, 12, 31), -3), Traded: 101,
+		Position: future("", datasets.NewDate(2008, 12, 31), -3), TradedAt: 101,
 		Parameters: datasets.MarginParameters{ContractSize: 100, Move: 0.1, VSR: 0.045},
 	}
 	l := must(clearing.Follow(t.Context(), prices, o))
 	near(t, "the future's flows", l.CashFlows, -3*100*(120-101), 0)
 	near(t, "its margin", l.Days[1].InitialMargin, 3*1060, 0)
-	o.Position.Type, o.Position.Strike, o.Traded = datasets.PutOption, 100, 1250
+	o.Position.Type, o.Position.Strike, o.TradedAt = datasets.PutOption, 100, 1250
 	near(t, "the put seller's profit", must(clearing.Follow(t.Context(), prices, o)).Profit, 3*1250, 0)
 }
 
@@ -174,8 +176,24 @@ func TestScanOnASurface(t *testing.T) {
 			black.Option{Type: black.Put, Forward: 100, Strike: 90, T: years}.Price(0.28)
 	}
 	near(t, "each strike keeps its vol", must(scan(o, put)).Margin, loss(0.28), 1e-12)
-	o.FloatingSkew = true
+	o.Sticky = pricing.StickyDelta
 	near(t, "the skew floats", must(scan(o, put)).Margin, loss(0.25), 1e-12)
+	if _, err := scan(o, future("USDZAR", june, 1), future("MAIZE", june, 1)); err == nil || !strings.Contains(err.Error(), "names no underlying") {
+		t.Errorf("two underlyings on one unnamed surface gave %v", err)
+	}
+}
+
+func TestPositionsThatExpireOnTheDayHaveSettled(t *testing.T) {
+	put := datasets.Position{Account: "B", Underlying: "USDZAR", Expiry: today, Type: datasets.PutOption, Strike: 7, Contracts: -5}
+	noSeries := clearing.ScanOptions{Date: today, Defaults: datasets.MarginParameters{FuturesMargin: 315, SpreadMargin: 15}}
+	for _, o := range []clearing.ScanOptions{yieldX(), noSeries} {
+		m := must(scan(o, future("USDZAR", today, 1), future("USDZAR", june, -1), put))
+		near(t, "the leg that is left", m.Accounts[0].Margin, 315, 1e-9)
+		near(t, "a settled account", m.Accounts[1].Margin, 0, 0)
+		if len(m.Notes) != 1 || !strings.Contains(m.Notes[0], "USDZAR 2011-02-28 expires on the day") {
+			t.Errorf("the notes are %q", m.Notes)
+		}
+	}
 }
 
 func TestSeasonedVarianceFuturesOffsetNewOnes(t *testing.T) {
@@ -191,7 +209,7 @@ func TestSeasonedVarianceFuturesOffsetNewOnes(t *testing.T) {
 func TestPositionsThatCannotBeValuedFailTheScan(t *testing.T) {
 	for want, p := range map[string]datasets.Position{
 		"futures margin is missing": future("GBPZAR", march, 1),
-		"not after":                 future("USDZAR", today, 1),
+		"before the scan":           future("USDZAR", today.AddDays(-1), 1),
 		"vol is missing":            {Underlying: "USDZAR", Expiry: march, Type: datasets.CallOption, Strike: 7},
 		"forward is missing":        {Underlying: "EURZAR", Expiry: march, Type: datasets.CallOption, Strike: 7},
 		"strike is missing":         {Underlying: "USDZAR", Expiry: march, Type: datasets.PutOption},

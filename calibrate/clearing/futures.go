@@ -12,6 +12,7 @@ import (
 
 	"github.com/skewline/skewline/calibrate/internal/series"
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/money"
 	"github.com/skewline/skewline/models/margin"
 )
 
@@ -96,7 +97,7 @@ func Futures(closes datasets.Closes, o FuturesOptions) (FuturesMargin, error) {
 	}
 	m.From, m.Returns = closes.Rows[start].Date, len(returns)
 	m.BreachesBelow, m.BreachesAbove = margin.Band{Deviation: deviation, Multiple: m.Multiple}.Breaches(returns)
-	m.BreachesPerYear = margin.PerYear(m.BreachesBelow+m.BreachesAbove, m.Returns)
+	m.BreachesPerYear = series.PerYear(m.BreachesBelow+m.BreachesAbove, m.Returns)
 	if m.Returns < window {
 		m.Notes = append(m.Notes, fmt.Sprintf("the history is too short: the margin rests on %d returns where the rule asks for %d", m.Returns, window))
 	}
@@ -126,12 +127,12 @@ func FuturesFromDeviation(deviation float64, o FuturesOptions) (FuturesMargin, e
 			return FuturesMargin{}, err
 		}
 		e.Unrounded = band.Margin(e.Future, size)
-		if e.Margin = margin.Round(e.Unrounded, step); e.Margin == 0 {
+		if e.Margin = money.Round(e.Unrounded, step); e.Margin == 0 {
 			return FuturesMargin{}, fmt.Errorf("the %s margin of %.4g rounds to nothing in steps of %g; give the contract size or a finer rounding",
 				expiry, e.Unrounded, step)
 		}
 		if o.SpreadRate > 0 {
-			e.SpreadMargin = margin.Round(e.Margin*o.SpreadRate, step)
+			e.SpreadMargin = money.Round(e.Margin*o.SpreadRate, step)
 		}
 		m.Expiries = append(m.Expiries, e)
 	}

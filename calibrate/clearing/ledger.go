@@ -8,17 +8,15 @@ import (
 	"math"
 
 	"github.com/skewline/skewline/datasets"
-	"github.com/skewline/skewline/models/margin"
+	"github.com/skewline/skewline/internal/money"
 )
-
-const cent = 0.01
 
 // LedgerOptions describe a futures-style position, opened on the first day of its prices.
 type LedgerOptions struct {
 	Position datasets.Position // a future, call or put
-	// Traded is an option's agreed premium for each contract, or a future's
+	// TradedAt is an option's agreed premium for each contract, or a future's
 	// agreed price. The default is the first day's mark.
-	Traded float64
+	TradedAt float64
 	// Parameters give the contract size, and whatever a day's prices do not.
 	Parameters datasets.MarginParameters
 	Calendar   datasets.Calendar
@@ -46,7 +44,7 @@ type Ledger struct {
 	Strike    float64               `json:"strike"`
 	Expiry    datasets.Date         `json:"expiry"`
 	Contracts float64               `json:"contracts"`
-	Traded    float64               `json:"traded"`
+	TradedAt  float64               `json:"traded_at"`
 
 	Closed    bool    `json:"closed"` // the prices reach the expiry
 	CashFlows float64 `json:"cash_flows" unit:"money"`
@@ -92,18 +90,18 @@ func Follow(ctx context.Context, prices datasets.Settlements, o LedgerOptions) (
 			mark, scale = day.Forward, p.Contracts*o.Parameters.ContractSize
 		}
 		if n == 0 {
-			l.Traded = cmp.Or(o.Traded, mark)
+			l.TradedAt = cmp.Or(o.TradedAt, mark)
 		}
-		gain := margin.Round(scale*(mark-l.Traded), cent)
-		entry.Variation, entry.InitialVariation = margin.Round(gain-value, cent), margin.Round(deposit-entry.InitialMargin, cent)
-		entry.CashFlow = margin.Round(entry.Variation+entry.InitialVariation, cent)
+		gain := money.Cents(scale * (mark - l.TradedAt))
+		entry.Variation, entry.InitialVariation = money.Cents(gain-value), money.Cents(deposit-entry.InitialMargin)
+		entry.CashFlow = money.Cents(entry.Variation + entry.InitialVariation)
 		value, deposit = gain, entry.InitialMargin
 		l.Days, l.Closed, l.Exercise = append(l.Days, entry), day.Date == p.Expiry, entry.Exercise
 	}
 	if !l.Closed {
 		notes.note("there is no close-out price on %s, so the position is still open", p.Expiry)
 	}
-	l.CashFlows, l.Profit, l.Notes = margin.Round(value-deposit, cent), margin.Round(value+l.Exercise, cent), notes.notes
+	l.CashFlows, l.Profit, l.Notes = money.Cents(value-deposit), money.Cents(value+l.Exercise), notes.notes
 	return l, nil
 }
 
@@ -116,7 +114,7 @@ func (o LedgerOptions) check(prices []datasets.Settlement) error {
 	case len(prices) == 0 || prices[0].Date >= p.Expiry:
 		return fmt.Errorf("there is no price before the expiry %q", p.Expiry)
 	}
-	return cmp.Or(positive("rounding", o.Rounding), positive("price traded", cmp.Or(o.Traded, 1)))
+	return cmp.Or(positive("rounding", o.Rounding), positive("price traded", cmp.Or(o.TradedAt, 1)))
 }
 
 // mark returns a day's entry but for the changes since the day before.
@@ -130,14 +128,14 @@ func (o LedgerOptions) mark(ctx context.Context, day datasets.Settlement, notes 
 		contract := option(p.Type, day.Forward, p.Strike, p.Expiry.YearsSince(day.Date))
 		if day.Date == p.Expiry {
 			const slack = 1e-9 // 100.01 − 100 can fall just short of a cent
-			if intrinsic := contract.Price(0); intrinsic >= cent-slack {
-				entry.Exercise = margin.Round(p.Contracts*size*intrinsic, cent)
+			if intrinsic := contract.Price(0); intrinsic >= money.Cent-slack {
+				entry.Exercise = money.Cents(p.Contracts * size * intrinsic)
 			}
 			entry.Premium = 0
 			return entry, nil
 		}
 		entry.Vol = cmp.Or(day.Vol, p.Vol, o.Parameters.Vol)
-		p.Vol, entry.Premium = entry.Vol, margin.Round(size*contract.Price(entry.Vol), o.Rounding)
+		p.Vol, entry.Premium = entry.Vol, money.Round(size*contract.Price(entry.Vol), o.Rounding)
 	}
 	if day.Date == p.Expiry {
 		return entry, nil
@@ -157,6 +155,6 @@ func (o LedgerOptions) mark(ctx context.Context, day datasets.Settlement, notes 
 	if day.Forward*size < 1000*o.Rounding {
 		notes.note("premiums and margins are rounded to %g, which is coarse for so small a contract; check its size, or round more finely", o.Rounding)
 	}
-	entry.InitialMargin = margin.Round(contracts*margin.Round(scan.Margin, o.Rounding), cent)
+	entry.InitialMargin = money.Cents(contracts * money.Round(scan.Margin, o.Rounding))
 	return entry, nil
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/skewline/skewline/calibrate/internal/fairvariance"
+	"github.com/skewline/skewline/calibrate/pricing"
 	"github.com/skewline/skewline/calibrate/varfuture"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/black"
@@ -29,9 +31,10 @@ type ScanOptions struct {
 
 	// Surfaces give the forwards and vols that the parameters do not. A position
 	// uses the surface of its underlying, or a lone one where either has no name.
+	// A surface with no name cannot serve positions in several underlyings.
 	Surfaces []*surface.Surface
-	// FloatingSkew moves a surface's skew with the price. By default each strike keeps its vol.
-	FloatingSkew bool
+	// Sticky says what keeps a surface's vol as the price moves; by default each strike.
+	Sticky pricing.Sticky
 
 	Future variance.Future // the point value of variance futures
 	Strip  variance.Strip  // prices them on a surface
@@ -82,6 +85,9 @@ func newMarket(o ScanOptions) (*market, error) {
 	if o.Date.IsZero() {
 		return nil, errors.New("the scan has no date; give one, or a surface")
 	}
+	if !slices.Contains([]pricing.Sticky{"", pricing.StickyStrike, pricing.StickyDelta}, o.Sticky) {
+		return nil, fmt.Errorf("sticky is %q; choose strike or delta", o.Sticky)
+	}
 	m := &market{ScanOptions: o, rows: map[class]datasets.MarginParameters{}, classes: map[class]terms{}, arrays: map[instrument]*margin.RiskArray{}}
 	for _, row := range o.Parameters {
 		key := classOf(row.Underlying, row.Expiry)
@@ -110,8 +116,8 @@ func (m *market) terms(c class) (terms, error) {
 	if known, ok := m.classes[c]; ok {
 		return known, nil
 	}
-	if c.expiry <= m.Date {
-		return terms{}, fmt.Errorf("the expiry %q is not after the scan's date %s", c.expiry, m.Date)
+	if c.expiry < m.Date {
+		return terms{}, fmt.Errorf("the expiry %q is before the scan's date %s; remove the position, or check the date", c.expiry, m.Date)
 	}
 	t := terms{t: c.expiry.YearsSince(m.Date), surface: m.surfaceOf(c.underlying)}
 	for _, row := range []datasets.MarginParameters{m.rows[c], m.rows[class{underlying: c.underlying}], m.rows[class{expiry: c.expiry}], m.rows[class{}], m.Defaults} {
@@ -150,11 +156,33 @@ func (m *market) surfaceOf(underlying string) *surface.Surface {
 	return nil
 }
 
+// checkUnnamedSurface refuses to value several underlyings on one surface.
+func (m *market) checkUnnamedSurface(positions []datasets.Position) error {
+	if len(m.Surfaces) != 1 || m.Surfaces[0].Spec().Underlying != "" {
+		return nil
+	}
+	for _, p := range positions {
+		if first := positions[0].Underlying; !strings.EqualFold(p.Underlying, first) {
+			return fmt.Errorf("the surface names no underlying, and the positions hold both %q and %q; "+
+				"calibrate it again with --fill underlying=NAME", first, p.Underlying)
+		}
+	}
+	return nil
+}
+
+// settles reports whether a class closes out on the day of the scan.
+func (m *market) settles(c class) bool { return c.expiry == m.Date }
+
 // array returns the risk array of one long contract of a position's instrument.
 func (m *market) array(p datasets.Position) (*margin.RiskArray, error) {
 	i := instrument{classOf(p.Underlying, p.Expiry), p.Type, p.Strike, p.Vol, p.Months}
 	if known, ok := m.arrays[i]; ok {
 		return known, nil
+	}
+	if m.settles(i.class) {
+		m.note("%s expires on the day of the scan, so it counts as settled: it needs no margin and offsets nothing", i.class)
+		m.arrays[i] = &margin.RiskArray{}
+		return m.arrays[i], nil
 	}
 	t, err := m.terms(i.class)
 	if err != nil {
@@ -199,7 +227,7 @@ func (m *market) optionArray(i instrument, t terms) (margin.RiskArray, error) {
 		if t.surface.Extrapolated(t.t, i.strike/t.Forward) {
 			m.note("%s: some vols are extrapolated beyond the fitted strikes or expiries", i.class)
 		}
-		if m.FloatingSkew {
+		if m.Sticky == pricing.StickyDelta {
 			smile = func(moneyness float64) (float64, error) { return t.surface.Vol(t.t, moneyness) }
 		}
 	}
@@ -240,7 +268,7 @@ func (m *market) varianceArray(i instrument, t terms) (margin.RiskArray, error) 
 	}
 	implied := variance.Points * math.Pow(cmp.Or(i.vol, t.Vol), 2)
 	if implied == 0 && t.surface != nil {
-		if implied, err = varfuture.ImpliedOn(t.surface, i.expiry, m.Strip); err != nil {
+		if implied, err = fairvariance.To(t.surface, i.expiry, m.Strip); err != nil {
 			return margin.RiskArray{}, err
 		}
 	}

@@ -50,6 +50,7 @@ type Group struct {
 // Margins are the result of a scan. Accounts never offset each other.
 type Margins struct {
 	Date     datasets.Date `json:"date"`
+	Revalued datasets.Date `json:"revalued"`            // the next trading day, on which the scenarios fall
 	Margin   float64       `json:"margin" unit:"money"` // of all the accounts
 	Accounts []Account     `json:"accounts"`            // by name
 	// Groups has every expiry, and the underlyings and series that join several.
@@ -76,7 +77,7 @@ type holding struct {
 // discounted and buyers post margin too.
 //
 // A position that cannot be valued fails the scan, because a margin that left
-// it out would be wrong.
+// it out would be wrong. One that expires on the day has settled, and needs none.
 func Scan(ctx context.Context, positions datasets.Positions, o ScanOptions) (*Margins, error) {
 	if len(positions.Rows) == 0 {
 		return nil, errors.New("there are no positions to scan")
@@ -85,11 +86,14 @@ func Scan(ctx context.Context, positions datasets.Positions, o ScanOptions) (*Ma
 	if err != nil {
 		return nil, err
 	}
+	if err := m.checkUnnamedSurface(positions.Rows); err != nil {
+		return nil, err
+	}
 	holdings, err := m.net(ctx, positions.Rows)
 	if err != nil {
 		return nil, err
 	}
-	result := &Margins{Date: m.Date, Sources: positions.Sources, Synthetic: positions.Synthetic}
+	result := &Margins{Date: m.Date, Revalued: m.Calendar.Next(m.Date), Sources: positions.Sources, Synthetic: positions.Synthetic}
 	for _, s := range o.Surfaces {
 		result.Synthetic = result.Synthetic || s.Spec().Synthetic
 	}
@@ -124,6 +128,8 @@ func (m *market) net(ctx context.Context, positions []datasets.Position) ([]*hol
 		if h == nil {
 			h = &holding{account: k.account, class: k.class, terms: m.classes[k.class]}
 			index[k], holdings = h, append(holdings, h)
+		}
+		if h.positions == 0 && !m.settles(h.class) {
 			if series, seen := seriesOf[h.underlying]; seen && series != h.terms.Series {
 				return nil, fmt.Errorf("%s is in the series %q and %q; all its expiries must be in one", h.underlying, series, h.terms.Series)
 			}
@@ -186,7 +192,10 @@ func (m *market) addAccount(result *Margins, holdings []*holding) {
 // addUnderlying offsets an underlying's expiries, and returns them as one leg of
 // a series, on the terms of the nearest.
 func (m *market) addUnderlying(result *Margins, a *Account, expiries []*holding) margin.Leg {
-	legs := make([]margin.Leg, len(expiries))
+	legs, open := make([]margin.Leg, len(expiries)), len(expiries)
+	if m.settles(expiries[0].class) {
+		open--
+	}
 	for i, h := range expiries {
 		legs[i] = margin.Leg{Array: h.array, FuturesMargin: h.terms.FuturesMargin, SpreadMargin: h.terms.SpreadMargin}
 		netted := margin.Offset{Gross: h.gross, Credit: max(0, h.gross-legs[i].Margin()), Margin: legs[i].Margin(), Array: h.array}
@@ -194,7 +203,7 @@ func (m *market) addUnderlying(result *Margins, a *Account, expiries []*holding)
 		group.Expiry = h.expiry
 		result.Groups = append(result.Groups, group)
 		a.Positions, a.Gross, a.Netting = a.Positions+h.positions, a.Gross+h.gross, a.Netting+netted.Credit
-		if len(expiries) > 1 && (h.terms.SpreadMargin == 0 || h.terms.FuturesMargin == 0) {
+		if open > 1 && !m.settles(h.class) && (h.terms.SpreadMargin == 0 || h.terms.FuturesMargin == 0) {
 			m.note("%s lacks a spread margin or a futures margin, so it gets no offset against other expiries", h.class)
 		}
 	}
@@ -227,20 +236,4 @@ func worst(array margin.RiskArray) string {
 		return "none"
 	}
 	return array.Worst().String()
-}
-
-// A Rung is one of the nine price moves of a risk array.
-type Rung struct {
-	PriceMove float64 `json:"price_move" unit:"percent"` // as a share of the futures margin
-	VolUp     float64 `json:"vol_up" unit:"money"`
-	VolDown   float64 `json:"vol_down" unit:"money"`
-}
-
-// Ladder lays the group's risk array out as a table of profits.
-func (g Group) Ladder() []Rung {
-	rungs := make([]Rung, margin.Scenarios/2)
-	for i := range rungs {
-		rungs[i] = Rung{margin.Scenario(i).PriceMove(), g.Array[i], g.Array[i+len(rungs)]}
-	}
-	return rungs
 }

@@ -109,10 +109,10 @@ func (c Contract) String() string {
 	return fmt.Sprintf("%s to %s", c.Listing, c.Expiry)
 }
 
-// MonthsLeft returns the months, rounded up, that margin is charged for after a
+// monthsLeft returns the months, rounded up, that margin is charged for after a
 // day's close. It steps down on each month's third Thursday, which is
 // skewline's choice, or off the cycle on the expiry's day of the month.
-func (c Contract) MonthsLeft(day datasets.Date) int {
+func (c Contract) monthsLeft(day datasets.Date) int {
 	left := 0
 	for left < c.Months && c.monthsBefore(left) > day {
 		left++
@@ -129,8 +129,8 @@ func (c Contract) DaysLeft(day datasets.Date) int {
 	return left
 }
 
-// Trades returns an error unless the contract is listed and unexpired on a day.
-func (c Contract) Trades(day datasets.Date) error {
+// checkTrades returns an error unless the contract is listed and unexpired on a day.
+func (c Contract) checkTrades(day datasets.Date) error {
 	if day < c.Listing || c.DaysLeft(day) == 0 {
 		return fmt.Errorf("the contract does not trade on %s: it lists on %s and expires on %s", day, c.Listing, c.Expiry)
 	}

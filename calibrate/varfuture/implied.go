@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/skewline/skewline/calibrate/history"
+	"github.com/skewline/skewline/calibrate/internal/fairvariance"
 	"github.com/skewline/skewline/calibrate/internal/series"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/variance"
-	"github.com/skewline/skewline/surface"
 )
 
 // lowestIndex, in index points, tells a vol index from a file of decimals.
@@ -52,18 +52,8 @@ func HistoryImplied(days history.Series, strip variance.Strip) Implied {
 		if err != nil {
 			return 0, err
 		}
-		return ImpliedOn(s, expiry, strip)
+		return fairvariance.To(s, expiry, strip)
 	}
-}
-
-// ImpliedOn returns a strip's fair variance from a surface's date to an expiry.
-func ImpliedOn(s *surface.Surface, expiry datasets.Date, strip variance.Strip) (float64, error) {
-	t, err := s.Time(expiry)
-	if err != nil {
-		return 0, err
-	}
-	r, err := strip.Replicate(s, t)
-	return variance.Points * r.Variance, err
 }
 
 func byDate(closes datasets.Closes) map[datasets.Date]float64 {

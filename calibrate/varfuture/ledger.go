@@ -10,14 +10,18 @@ import (
 
 	"github.com/skewline/skewline/calibrate/internal/series"
 	"github.com/skewline/skewline/datasets"
-	"github.com/skewline/skewline/models/margin"
+	"github.com/skewline/skewline/internal/money"
 	"github.com/skewline/skewline/models/variance"
 )
 
 const (
-	cent = 0.01 // of money, and the tick of a variance point
 	// longestCarry is the most trading days for which a stale implied variance is used.
 	longestCarry = 5
+	// nearCap is the share of the ceiling from which the cap is worth a note.
+	nearCap = 0.5
+	// A variance this many times below the market's was probably meant as a vol.
+	farBelow     = 4
+	readAsPoints = "it is read as variance points, in which a vol of 20% is 400"
 )
 
 // A Position is a holding in one contract.
@@ -99,8 +103,9 @@ func Follow(ctx context.Context, p Position, closes datasets.Closes, implied Imp
 	if err := l.imply(ctx, implied); err != nil {
 		return nil, err
 	}
-	p.Future.ListingVariance = cmp.Or(p.Future.ListingVariance, margin.Round(l.Days[0].Implied, cent))
+	p.Future.ListingVariance = cmp.Or(p.Future.ListingVariance, money.Cents(l.Days[0].Implied))
 	l.mark(p.Future)
+	l.noteCap()
 	if err := l.book(p); err != nil {
 		return nil, err
 	}
@@ -122,7 +127,7 @@ func (p Position) check() error {
 	case p.Future.Cap != 0 && !(p.Future.Cap >= 1):
 		return fmt.Errorf("the cap is %g times the listing vol; it must be 1 or more", p.Future.Cap)
 	}
-	return p.Contract.Trades(p.Traded)
+	return p.Contract.checkTrades(p.Traded)
 }
 
 // observe starts a Day for each trading day, with its close and realised variance.
@@ -160,9 +165,9 @@ func (l *Ledger) observe(closes datasets.Closes, until datasets.Date) error {
 }
 
 func (l *Ledger) missingClose(closes datasets.Closes, date datasets.Date) error {
-	remedy := "add the close, or use the calendar of the market that these closes come from"
+	remedy := "add the close, or name the market that these closes come from with --market"
 	if n := len(closes.Rows); n > 0 && date > closes.Rows[n-1].Date && date > l.Listing {
-		remedy = fmt.Sprintf("add the later closes, or end the ledger on %s", closes.Rows[n-1].Date)
+		remedy = fmt.Sprintf("add the later closes, or end the ledger with --date %s", closes.Rows[n-1].Date)
 	}
 	return fmt.Errorf("%s has no close for %s, a trading day of %s; %s", l.Name, date, l.Contract, remedy)
 }
@@ -200,7 +205,7 @@ func (l *Ledger) imply(ctx context.Context, implied Implied) error {
 }
 
 func (l *Ledger) mark(f variance.Future) {
-	l.ListingVariance, l.Ceiling = f.ListingVariance, margin.Round(f.Ceiling(), cent)
+	l.ListingVariance, l.Ceiling = f.ListingVariance, money.Cents(f.Ceiling())
 	if f.Uncapped {
 		l.Ceiling = math.NaN()
 	}
@@ -209,9 +214,28 @@ func (l *Ledger) mark(f variance.Future) {
 		day := &l.Days[i]
 		remaining, realised, implied := 1-float64(i)/life, zeroIfNaN(day.Realised), zeroIfNaN(day.Implied)
 		day.RealisedPart, day.ImpliedPart = (1-remaining)*realised, remaining*implied
-		day.Mark = margin.Round(f.Mark(remaining, realised, implied), cent)
+		day.Mark = money.Cents(f.Mark(remaining, realised, implied))
 		day.Capped = day.RealisedPart+day.ImpliedPart > f.Ceiling()
-		day.MonthsLeft = l.MonthsLeft(day.Date)
+		day.MonthsLeft = l.monthsLeft(day.Date)
+	}
+}
+
+// noteCap says on which days the mark is too high for ignoring the chance that
+// the cap will bind. Once the realised part alone has passed it, the mark is exact.
+func (l *Ledger) noteCap() {
+	if first := l.Days[0]; l.ListingVariance < first.Implied/farBelow {
+		l.Notes = append(l.Notes, fmt.Sprintf("the listing variance %g is far below that day's implied variance of %.2f; %s",
+			l.ListingVariance, first.Implied, readAsPoints))
+	}
+	var near []datasets.Date
+	for _, day := range l.Days {
+		if day.Date < l.Expiry && day.Mark >= nearCap*l.Ceiling && day.RealisedPart < l.Ceiling {
+			near = append(near, day.Date)
+		}
+	}
+	if len(near) > 0 {
+		l.Notes = append(l.Notes, fmt.Sprintf("days on which the mark is over %g%% of the ceiling: %d, from %s to %s; marks put no value on a cap "+
+			"that has yet to bind, so these are too high, though the settlement is not affected", 100*nearCap, len(near), near[0], near[len(near)-1]))
 	}
 }
 
@@ -237,9 +261,9 @@ func (l *Ledger) book(p Position) error {
 			day.Variation, day.Profit, day.InitialMargin = math.NaN(), math.NaN(), math.NaN()
 			continue
 		}
-		day.Profit = margin.Round(l.Contracts*p.Future.Profit(l.Strike, day.Mark), cent)
-		day.Variation, profit = margin.Round(day.Profit-profit, cent), day.Profit
-		day.InitialMargin = margin.Round(math.Abs(l.Contracts)*perContract, cent)
+		day.Profit = money.Cents(l.Contracts * p.Future.Profit(l.Strike, day.Mark))
+		day.Variation, profit = money.Cents(day.Profit-profit), day.Profit
+		day.InitialMargin = money.Cents(math.Abs(l.Contracts) * perContract)
 	}
 	return nil
 }
@@ -247,9 +271,8 @@ func (l *Ledger) book(p Position) error {
 // open sets the strike and the number of contracts on the day of the trade.
 func (l *Ledger) open(p Position, day Day) error {
 	l.Strike, l.Contracts = cmp.Or(p.Strike, day.Mark), p.Contracts
-	if l.Strike < day.Mark/4 {
-		l.Notes = append(l.Notes, fmt.Sprintf("the strike %g is far below that day's mark of %.2f; it is read as variance points, "+
-			"in which a vol of 20%% is 400", l.Strike, day.Mark))
+	if l.Strike < day.Mark/farBelow {
+		l.Notes = append(l.Notes, fmt.Sprintf("the strike %g is far below that day's mark of %.2f; %s", l.Strike, day.Mark, readAsPoints))
 	}
 	if p.Vega == 0 {
 		return nil

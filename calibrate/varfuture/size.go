@@ -19,10 +19,10 @@ type Age struct {
 
 // Age returns the contract's age at a day's close.
 func (c Contract) Age(day datasets.Date) (Age, error) {
-	if err := c.Trades(day); err != nil {
+	if err := c.checkTrades(day); err != nil {
 		return Age{}, err
 	}
-	return Age{c.Months, c.MonthsLeft(day), float64(c.DaysLeft(day)) / float64(c.DaysLeft(c.Listing))}, nil
+	return Age{c.Months, c.monthsLeft(day), float64(c.DaysLeft(day)) / float64(c.DaysLeft(c.Listing))}, nil
 }
 
 // Lambdas are the one-day moves in implied vol that margin covers, as decimals,

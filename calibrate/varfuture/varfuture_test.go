@@ -46,8 +46,8 @@ func TestCodes(t *testing.T) {
 
 func TestMonthsStepDownOnThirdThursdays(t *testing.T) {
 	c := must(varfuture.ParseCode("Dec10 SAV6", jse))
-	for date, want := range map[string]int{"2010-06-17": 6, "2010-07-14": 6, "2010-07-15": 5, "2010-09-16": 3, "2010-12-14": 1, "2010-12-15": 0} {
-		if got := c.MonthsLeft(day(date)); got != want {
+	for date, want := range map[string]int{"2010-06-17": 6, "2010-07-14": 6, "2010-07-15": 5, "2010-09-16": 3, "2010-12-14": 1} {
+		if got := must(c.Age(day(date))).MonthsLeft; got != want {
 			t.Errorf("%s: %d months left, want %d", date, got, want)
 		}
 	}
@@ -99,6 +99,22 @@ func TestLedgerOverRealClosesSumsToThePayoff(t *testing.T) {
 	}
 	p.Future.Uncapped = true
 	checkSum(t, must(varfuture.Follow(t.Context(), p, closes, vix)), closes, math.Inf(1))
+}
+
+func TestAMarkNearTheCapIsNoted(t *testing.T) {
+	closes, _ := marginsamples.Index(260, 1)
+	notes := func(f variance.Future) string {
+		p := varfuture.Position{Contract: must(varfuture.ParseCode("Sep00 SAV3", jse)), Contracts: 1, Future: f}
+		return strings.Join(must(varfuture.Follow(t.Context(), p, closes, varfuture.FlatImplied(0.4))).Notes, "\n")
+	}
+	for want, f := range map[string]variance.Future{"yet to bind": {Cap: 1.2}, "read as variance points": {ListingVariance: 40}} {
+		if got := notes(f); !strings.Contains(got, want) {
+			t.Errorf("the notes %q lack %q", got, want)
+		}
+	}
+	if got := notes(variance.Future{}) + notes(variance.Future{Uncapped: true}); got != "" {
+		t.Errorf("far from any cap, the notes are %q", got)
+	}
 }
 
 func TestEveryLedgerSumsToItsPayoff(t *testing.T) {

@@ -16,8 +16,8 @@ import (
 	"github.com/skewline/skewline/models/variance"
 )
 
-// cboeWindow is how far from the horizon, in years, Cboe's two expiries may lie.
-const cboeWindow = 7.0 / daysAYear
+// cboeWindow is how far from the horizon, in days, Cboe's two expiries may lie.
+const cboeWindow = 7
 
 // An expiry is the rows of one contract family that settle at one time.
 type expiry struct {
@@ -84,7 +84,7 @@ func (x *Index) choose(expiries []*expiry, horizon float64) []*expiry {
 		date := e.rows[0].Expiry
 		// Of a morning and an evening settlement on one day, Cboe takes the morning.
 		twin := i > 0 && expiries[i-1].rows[0].Expiry == date
-		if !date.IsZero() && date.Weekday() == time.Friday && !twin && math.Abs(e.t-horizon) < cboeWindow {
+		if !date.IsZero() && date.Weekday() == time.Friday && !twin && math.Abs(horizonDays(e.t)-x.Days) <= cboeWindow {
 			fridays = append(fridays, e)
 		}
 	}

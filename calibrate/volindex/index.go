@@ -58,6 +58,9 @@ func SAVI(s *surface.Surface, o SAVIOptions) (*Index, error) {
 	if err := index.measure(s, o.Strip); err != nil {
 		index.Notes = append(index.Notes, "there is no figure over all strikes: "+err.Error())
 	}
+	if !o.BetweenExpiries { // else the two differ by their interpolation too
+		index.Notes = append(index.Notes, truncated(index.Value*index.Value, index.Surface*index.Surface)...)
+	}
 	if index.ATM, err = savi.ATM(s); err != nil {
 		return nil, err
 	}

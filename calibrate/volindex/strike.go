@@ -19,6 +19,10 @@ import (
 // strikes before a note says so.
 const unquotedShare = 0.05
 
+// truncatedShare is the part of the variance that may lie beyond a strip's ends
+// before a note says so.
+const truncatedShare = 0.1
+
 // StrikeOptions say which variance is wanted. Each time is a date or a number of years.
 type StrikeOptions struct {
 	Expiry datasets.Date
@@ -78,7 +82,7 @@ func FairStrike(s *surface.Surface, o StrikeOptions) (*Strike, error) {
 	if start > 0 {
 		early, err := result.add(s, o.Strip, o.Start, start, -start/(end-start))
 		if err == nil {
-			_, err = variance.Forward(start, early.Integral, end, late.Integral)
+			_, err = variance.Between(start, early.Integral, end, late.Integral)
 		}
 		if err != nil {
 			return nil, err
@@ -87,6 +91,7 @@ func FairStrike(s *surface.Surface, o StrikeOptions) (*Strike, error) {
 			return nil, errors.New("the strip loses so much of the later variance that the forward variance is negative; widen it")
 		}
 	}
+	result.Notes = append(result.Notes, truncated(result.Variance, result.Integral)...)
 	result.Forward, result.Step = late.Forward, late.Step
 	result.Vol, result.IntegralVol = math.Sqrt(result.Variance/variance.Points), math.Sqrt(result.Integral/variance.Points)
 	return result, nil
@@ -117,6 +122,15 @@ func (k *Strike) add(s *surface.Surface, strip variance.Strip, expiry datasets.D
 	}
 	k.Notes = append(k.Notes, doubts(s, t, c.Replication)...)
 	return c, nil
+}
+
+// truncated says when a strip falls well short of the variance of all strikes.
+func truncated(strip, integral float64) []string {
+	if !(strip < (1-truncatedShare)*integral) {
+		return nil
+	}
+	return []string{fmt.Sprintf("the strip leaves out %.0f%% of the variance, which lies beyond its ends: it gives a vol of %.1f%%, and all strikes %.1f%%",
+		100*(1-strip/integral), math.Sqrt(strip), math.Sqrt(integral))}
 }
 
 // doubts says where a strip rests on a surface's model rather than on its quotes.

@@ -75,6 +75,12 @@ func TestSAVISaysWhereItHasNoQuotes(t *testing.T) {
 	noted(t, must(volindex.SAVI(flatSmiles(0.5, 0.2), volindex.SAVIOptions{})).Notes, "the last is 2024-03-21")
 }
 
+func TestAStripThatLeavesMuchOutSaysSo(t *testing.T) {
+	crash := flatSmiles(0.5, 0.8, 0.8)
+	noted(t, must(volindex.SAVI(crash, volindex.SAVIOptions{})).Notes, "and all strikes 80.0%")
+	noted(t, must(volindex.FairStrike(crash, volindex.StrikeOptions{T: 0.4})).Notes, "the strip leaves out")
+}
+
 // chain quotes a forward of 1001 at a vol of 20%, on strikes within reach of it.
 func chain(reach float64, days ...int) (quotes datasets.Quotes) {
 	for _, n := range days {
@@ -155,15 +161,23 @@ func TestRealChains(t *testing.T) {
 }
 
 func TestHistoryTracksThePublishedVIX(t *testing.T) {
-	published := map[datasets.Date]float64{}
-	for _, row := range must(datasets.ReadCloses(testenv.Shared(t, "data/closes/vix.csv"), datasets.Options{})).Rows {
-		published[row.Date] = row.Price
+	column := func(name string) map[datasets.Date]float64 {
+		levels := map[datasets.Date]float64{}
+		for _, row := range must(datasets.ReadCloses(testenv.Shared(t, "data/closes/vix.csv"), datasets.Options{Column: name})).Rows {
+			levels[row.Date] = row.Price
+		}
+		return levels
 	}
+	published, low, high := column("CLOSE"), column("LOW"), column("HIGH")
 	var gaps []float64
 	for _, path := range must(filepath.Glob(filepath.Join(testenv.Shared(t, "data/history/spx-2019"), "*.gz"))) {
 		index := must(realVIX(t, path))
 		if strings.Contains(path, index.Date.Time().Format("20060102")) { // a holiday's file is valued on the day before
 			gaps = append(gaps, math.Abs(index.Value-published[index.Date]))
+			// The chains were taken during the day, so the day's range is all that binds them.
+			if index.Value < low[index.Date] || index.Value > high[index.Date] {
+				t.Errorf("%s: %.2f is outside the day's %.2f to %.2f", index.Date, index.Value, low[index.Date], high[index.Date])
+			}
 		}
 	}
 	slices.Sort(gaps)

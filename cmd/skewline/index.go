@@ -58,11 +58,11 @@ savi prices the JSE's strip at 91 days on a run's surface; its atm is the index 
 	}
 	flags := command.Flags()
 	wordFlag(command, &f.method, "method", "vix or savi")
-	flags.Float64Var(&f.days, "days", 0, "the horizon (default 30 for vix, 91 for savi)")
-	dateFlag(command, &f.vix.Date, "date", "valuation date (default the file's latest)")
+	flags.Float64Var(&f.days, "days", 0, "the horizon (default: 30 for vix, 91 for savi)")
+	dateFlag(command, &f.vix.Date, "date", "valuation date (default: the file's latest)")
 	flags.StringVar(&f.vix.Underlying, "underlying", "", "the underlying, in a file of several")
-	wordFlag(command, &f.vix.Model, "model", "model to fit to a file of quotes (default auto)")
-	ratesFlag(command, &f.rates, "rate", "continuously compounded rate, or with --minutes one for each file (default from put-call parity)")
+	wordFlag(command, &f.vix.Model, "model", "model to fit to a file of quotes (default: auto)")
+	ratesFlag(command, &f.rates, "rate", "continuously compounded rate, or with --minutes one for each file (default: from put-call parity)")
 	flags.Float64SliceVar(&f.minutes, "minutes", nil,
 		"vix: minutes to expiry of each file, for files of one expiry with five columns: strike, call bid, call ask, put bid, put ask")
 	rateFlag(command, &f.vix.Tolerance, "tolerance", "vix: the most doubt from missing strikes that is not an error")

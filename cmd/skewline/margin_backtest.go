@@ -16,7 +16,7 @@ import (
 // The flags that belong to only one kind of backtest.
 const (
 	futuresBacktestFlags   = "reset holding decay floor sweep"
-	portfolioBacktestFlags = "positions underlying closes move vsr rpve lambda spread-margin contract-size floating-skew point-value " + stripFlagNames
+	portfolioBacktestFlags = "positions underlying closes move vsr rpve lambda spread-margin contract-size sticky point-value " + stripFlagNames
 )
 
 type marginBacktestFlags struct {
@@ -45,7 +45,7 @@ surface, revalues them on the next day's, and reports the VSR and λ that the hi
   skewline margin backtest dataset --positions positions.csv --move 4% --vsr 2.5% --out backtest`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			err := cmp.Or(flagsFromZero(command, "rpve"), flagsAboveZero(command,
+			err := cmp.Or(checkScanSticky(f.portfolios.Sticky), flagsFromZero(command, "rpve"), flagsAboveZero(command,
 				"multiple window confidence holding decay floor move vsr lambda spread-margin contract-size point-value "+stripFlagNames))
 			if err != nil {
 				return err
@@ -65,16 +65,16 @@ surface, revalues them on the next day's, and reports the VSR and λ that the hi
 	volFlag(command, &o.Floor, "floor", "closes: the filtered method's least deviation, as a share of the window's")
 	flags.BoolVar(&f.sweep, "sweep", false, "closes: list every setting tried, which JSON always holds")
 	flags.BoolVar(&f.daily, "daily", false, "print only the daily rows, those of days.parquet")
-	flags.StringVar(&f.positions, "positions", "", "dataset: `file` of positions to hold (default six standard books, struck daily)")
+	flags.StringVar(&f.positions, "positions", "", "dataset: `file` of positions to hold (default: six standard books, struck daily)")
 	flags.StringVar(&f.underlying, "underlying", "", "dataset: the underlying, where there are several")
-	flags.StringVar(&f.closesPath, "closes", "", "dataset: `file` of closes that set each day's futures margin (default the one-month ATM vol)")
+	flags.StringVar(&f.closesPath, "closes", "", "dataset: `file` of closes that set each day's futures margin (default: the one-month ATM vol)")
 	rateFlag(command, &p.Move, "move", "dataset: a fixed futures margin as a share of the price, instead")
 	rateFlag(command, &p.VSR, "vsr", "dataset: volatility scanning range")
 	rateFlag(command, &p.RPVE, "rpve", "dataset: the rise in vol that comes with a full price move")
 	rateFlag(command, &p.Lambda, "lambda", "dataset: one-day move in vol that a variance future's margin covers")
 	flags.Float64Var(&p.SpreadMargin, "spread-margin", 0, "dataset: the charge on each contract that is offset against another expiry")
 	flags.Float64Var(&p.ContractSize, "contract-size", 1, "dataset: units of the underlying in one contract")
-	flags.BoolVar(&p.FloatingSkew, "floating-skew", false, "dataset: move the skew with the price in the scenarios")
+	wordFlag(command, &p.Sticky, "sticky", "dataset: what keeps its vol in the scenarios: strike or delta (default: strike)")
 	pointValueFlag(command, &p.Future)
 	stripFlags(command, &p.Strip)
 	f.closes.flags(command)

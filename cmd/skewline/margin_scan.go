@@ -10,6 +10,7 @@ import (
 
 	"github.com/skewline/skewline/calibrate/clearing"
 	"github.com/skewline/skewline/calibrate/history"
+	"github.com/skewline/skewline/calibrate/pricing"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/margin"
 	"github.com/skewline/skewline/reports"
@@ -39,6 +40,13 @@ func checkPositionFlags(command *cobra.Command) error {
 		flagsFromZero(command, "vsr rpve"), flagsNotZero(command, "contracts"))
 }
 
+func checkScanSticky(sticky pricing.Sticky) error {
+	if sticky != "" && sticky != pricing.StickyStrike && sticky != pricing.StickyDelta {
+		return usagef("--sticky is %q; choose strike or delta", sticky)
+	}
+	return nil
+}
+
 type marginScanFlags struct {
 	options    clearing.ScanOptions
 	position   datasets.Position
@@ -65,7 +73,7 @@ lambda, spread_margin, series and series_margin. The flags fill in what it lacks
   skewline margin scan positions.csv --parameters margins.csv --run run --offsets`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := checkPositionFlags(command); err != nil {
+			if err := cmp.Or(checkPositionFlags(command), checkScanSticky(f.options.Sticky)); err != nil {
 				return err
 			}
 			return f.run(command, a, args)
@@ -74,13 +82,14 @@ lambda, spread_margin, series and series_margin. The flags fill in what it lacks
 	flags, o := command.Flags(), &f.options
 	positionFlags(command, &f.position, &o.Defaults, "a single position is a future, call, put or variance")
 	flags.IntVar(&f.position.Months, "months", 0, "a variance future's life, such as 3 or 6")
-	dateFlag(command, &o.Date, "date", "the day of the scan (default the run's)")
+	dateFlag(command, &o.Date, "date", "the day of the scan (default: the run's)")
 	flags.Float64Var(&o.Defaults.Forward, "forward", 0, "the future's price")
 	rateFlag(command, &o.Defaults.Lambda, "lambda", "one-day move in vol that a variance future's margin covers")
 	flags.Float64Var(&o.Defaults.SpreadMargin, "spread-margin", 0, "the charge on each contract that is offset against another expiry")
 	flags.StringVar(&f.parameters, "parameters", "", "`file` of parameters by underlying and expiry")
 	flags.StringArrayVar(&f.runs, "run", nil, "a `run` whose surface gives forwards and vols; repeat it for each underlying")
-	flags.BoolVar(&o.FloatingSkew, "floating-skew", false, "move the surface's skew with the price, where by default each strike keeps its vol")
+	flags.StringVar(&f.position.Underlying, "underlying", "", "a single position's underlying, to find its parameters and its run")
+	wordFlag(command, &o.Sticky, "sticky", "what keeps a run's vol as the price moves: strike or delta (default: strike)")
 	flags.BoolVar(&f.offsets, "offsets", false, "list each expiry, underlying and series, which JSON always holds")
 	pointValueFlag(command, &o.Future)
 	stripFlags(command, &o.Strip)
@@ -119,25 +128,37 @@ func (f marginScanFlags) run(command *cobra.Command, a *app, paths []string) err
 	}, v)
 }
 
+// A scanRung is one of the nine price moves of a risk array.
+type scanRung struct {
+	PriceMove float64 `json:"price_move" unit:"percent"` // as a share of the futures margin
+	VolUp     float64 `json:"vol_up" unit:"money"`
+	VolDown   float64 `json:"vol_down" unit:"money"`
+}
+
 func onePositionView(m *clearing.Margins, contracts float64) view {
 	type summary struct {
-		Date   datasets.Date   `json:"date"`
-		Margin float64         `json:"margin" unit:"money"`
-		Worst  string          `json:"worst"`
-		Buyer  float64         `json:"buyer" unit:"money"` // on one contract
-		Seller float64         `json:"seller" unit:"money"`
-		Ladder []clearing.Rung `json:"risk_array"`
-		Notes  []string        `json:"notes"`
+		Date     datasets.Date `json:"date"`
+		Revalued datasets.Date `json:"revalued"`
+		Margin   float64       `json:"margin" unit:"money"`
+		Worst    string        `json:"worst"`
+		Buyer    float64       `json:"buyer" unit:"money"` // on one contract
+		Seller   float64       `json:"seller" unit:"money"`
+		Ladder   []scanRung    `json:"risk_array"`
+		Notes    []string      `json:"notes"`
 	}
 	group := m.Groups[0]
 	one := func(side float64) float64 { return margin.RiskArray{}.Add(side/contracts, group.Array).Margin() }
-	s := summary{m.Date, m.Margin, group.Worst, one(1), one(-1), group.Ladder(), m.Notes}
+	ladder := make([]scanRung, margin.Scenarios/2)
+	for i := range ladder {
+		ladder[i] = scanRung{margin.Scenario(i).PriceMove(), group.Array[i], group.Array[i+len(ladder)]}
+	}
+	s := summary{m.Date, m.Revalued, m.Margin, group.Worst, one(1), one(-1), ladder, m.Notes}
 	return view{JSON: s, Head: s, Rows: s.Ladder}
 }
 
 func (f marginScanFlags) positions(command *cobra.Command, a *app, paths []string) (datasets.Positions, error) {
 	if len(paths) == 1 {
-		a.noteUnused(command, "to a file of positions", "type strike expiry contracts months")
+		a.noteUnused(command, "to a file of positions", "type underlying strike expiry contracts months")
 		return readFile(a, f.in, datasets.ReadPositions, paths[0])
 	}
 	if f.position.Type == "" || f.position.Expiry.IsZero() {
@@ -146,9 +167,24 @@ func (f marginScanFlags) positions(command *cobra.Command, a *app, paths []strin
 	return datasets.Positions{Rows: []datasets.Position{f.position}}, nil
 }
 
+// calendar returns that of --market, or else the first run's, or else the JSE's.
+func (f *marginScanFlags) calendar(a *app) (datasets.Calendar, error) {
+	given, err := a.market("")
+	if err != nil || cmp.Or(given.Name, a.marketName) != "" {
+		return given.Calendar, err
+	}
+	if len(f.runs) > 0 {
+		// A bare surface.json has no settings to read, and load reports any other fault.
+		if run, err := history.OpenRun(f.runs[0]); err == nil && run.Settings.Market != nil && run.Settings.Market.Name != "" {
+			return run.Settings.Market.Calendar, nil
+		}
+	}
+	return a.jseCalendar()
+}
+
 // load completes the options from the calendar, the parameters and the runs.
 func (f *marginScanFlags) load(a *app, origin *datasets.Origin) (err error) {
-	if f.options.Calendar, err = a.jseCalendar(); err != nil {
+	if f.options.Calendar, err = f.calendar(a); err != nil {
 		return err
 	}
 	if f.parameters != "" {
@@ -168,51 +204,4 @@ func (f *marginScanFlags) load(a *app, origin *datasets.Origin) (err error) {
 		f.options.Surfaces = append(f.options.Surfaces, s)
 	}
 	return nil
-}
-
-func newMarginLedgerCommand(a *app) *cobra.Command {
-	var (
-		options clearing.LedgerOptions
-		in      *inputFlags
-		folder  resultFolder
-	)
-	command := &cobra.Command{
-		Use:   "ledger PRICES --type call|put|future --expiry DATE",
-		Short: "List a futures-style position's daily premium, margin and cash flows",
-		Long: `Follow a futures-style position from its first day in PRICES through exercise at close-out.
-
-PRICES has the columns date and forward, and where they change from day to day vol, futures_margin, vsr and rpve.
-The forward on the expiry date is the close-out price. Money received is positive.`,
-		Example: "  skewline margin ledger prices.csv --type call --strike 100 --expiry 2008-12-31 --contract-size 100 --futures-margin 1000 --vsr 4.5%",
-		Args:    cobra.ExactArgs(1),
-		RunE: func(command *cobra.Command, args []string) (err error) {
-			if err := checkPositionFlags(command); err != nil {
-				return err
-			}
-			if options.Calendar, err = a.jseCalendar(); err != nil {
-				return err
-			}
-			prices, err := readFile(a, in, datasets.ReadSettlements, args[0])
-			if err != nil {
-				return err
-			}
-			l, err := clearing.Follow(command.Context(), prices, options)
-			if err != nil {
-				return err
-			}
-			a.note(prices.Notes...)
-			return a.deliver(command.Context(), folder, results{
-				Tables:   map[string]parquetTable{"ledger.parquet": parquetOf(l.Days)},
-				Report:   func(w io.Writer) error { return reports.MarginLedger(w, l) },
-				Settings: givenFlags(command), Sources: l.Sources, Notes: l.Notes, Synthetic: l.Synthetic,
-			}, view{JSON: l, Head: l, Rows: l.Days})
-		},
-	}
-	positionFlags(command, &options.Position, &options.Parameters, "the position is a future, call or put")
-	command.Flags().Float64Var(&options.Traded, "traded-at", 0, "the agreed premium of one option contract, or price of a future (default the first mark)")
-	command.Flags().Float64Var(&options.Rounding, "round", 1, "the step to which each contract's premium and margin are rounded")
-	in = addInputFlags(command)
-	folder.flags(command)
-	require(command, "type", "expiry")
-	return command
 }

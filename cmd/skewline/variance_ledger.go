@@ -33,7 +33,7 @@ func newVarianceLedgerCommand(a *app) *cobra.Command {
 		Long: `Mark a variance future at every close, from realised and implied variance, with its variation and
 initial margin. Trading days are the JSE's unless --market says otherwise, and each needs a close.
 
-Implied variance comes from --vol, --implied or --history. It moves the daily marks, and sets the strike
+Implied variance comes from --vol, --implied or --dataset. It moves the daily marks, and sets the strike
 and the cap unless they are given.`,
 		Example: `  skewline variance ledger closes.csv --contract "Dec10 SAV3" --implied savi.csv --vega 100000 --lambda 2.5% --out ledger
   skewline variance ledger sp500.csv --market us --listing 2008-09-18 --expiry 2008-12-18 --vol 25% --contracts -100`,
@@ -52,16 +52,16 @@ and the cap unless they are given.`,
 	dateFlag(command, &f.expiry, "expiry", "the expiry, with --listing")
 	flags.Float64Var(&p.Contracts, "contracts", 0, "the position; negative is short (default 1)")
 	flags.Float64Var(&p.Vega, "vega", 0, "the position as money for each vol point, instead of --contracts")
-	dateFlag(command, &p.Traded, "traded", "the day of the trade (default the listing day)")
-	flags.Float64Var(&p.Strike, "strike", 0, "the price traded, in variance points (default that day's mark)")
-	dateFlag(command, &p.Until, "date", "the last day to mark (default the expiry)")
-	flags.Float64Var(&p.Future.ListingVariance, "listing-variance", 0, "the variance points that the cap is set from (default the listing day's implied)")
+	dateFlag(command, &p.Traded, "traded", "the day of the trade (default: the listing day)")
+	flags.Float64Var(&p.Strike, "strike", 0, "the price traded, in variance points (default: that day's mark)")
+	dateFlag(command, &p.Until, "date", "the last day to mark (default: the expiry)")
+	flags.Float64Var(&p.Future.ListingVariance, "listing-variance", 0, "the variance points that the cap is set from (default: the listing day's implied)")
 	flags.Float64Var(&p.Future.Cap, "cap", 2.5, "the cap, as a multiple of the listing vol")
 	flags.BoolVar(&p.Future.Uncapped, "no-cap", false, "settle at realised variance however high")
 	volFlag(command, &f.vol, "vol", "one implied vol for every day")
 	flags.StringVar(&f.index, "implied", "", "`file` of a vol index's closes, in index points")
 	flags.StringVar(&f.indexColumn, "implied-column", "", "its column, in a file of several")
-	flags.StringVar(&f.dataset, "history", "", "`dataset` whose surfaces give each day's fair variance")
+	flags.StringVar(&f.dataset, "dataset", "", "a history's `folder`, whose surfaces give each day's fair variance")
 	flags.StringVar(&f.underlying, "underlying", "", "the underlying, in a dataset of several")
 	flags.BoolVar(&f.daily, "daily", false, "list every day in the table format, as CSV and JSON always do")
 	lambdasFlag(command, &p.Lambdas)
@@ -71,8 +71,8 @@ and the cap unless they are given.`,
 	f.folder.flags(command)
 	command.MarkFlagsOneRequired("contract", "listing")
 	command.MarkFlagsRequiredTogether("listing", "expiry")
-	command.MarkFlagsOneRequired("vol", "implied", "history")
-	for _, group := range [][]string{{"contract", "listing"}, {"vol", "implied", "history"}, {"contracts", "vega"}, {"cap", "no-cap"}} {
+	command.MarkFlagsOneRequired("vol", "implied", "dataset")
+	for _, group := range [][]string{{"contract", "listing"}, {"vol", "implied", "dataset"}, {"contracts", "vega"}, {"cap", "no-cap"}} {
 		command.MarkFlagsMutuallyExclusive(group...)
 	}
 	return command

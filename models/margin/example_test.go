@@ -10,8 +10,8 @@ import (
 
 func ExampleBand() {
 	band := margin.Band{Deviation: 0.01243358}
-	fmt.Printf("move %.3f%%, margin %.0f\n", 100*band.Move(), margin.Round(band.Margin(6.9671, 1000), 5))
-	// Output: move 4.448%, margin 310
+	fmt.Printf("move %.3f%%, margin %.0f\n", 100*band.Move(), band.Margin(6.92, 1000))
+	// Output: move 4.448%, margin 308
 }
 
 func ExampleScan_Option() {

@@ -9,7 +9,6 @@ package margin
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 )
 
@@ -18,22 +17,6 @@ const (
 	DefaultMultiple = 3.5  // deviations
 	DefaultWindow   = 2000 // daily returns
 )
-
-const tradingDaysAYear = 260
-
-// LogReturns returns the logarithm of each close over the one before.
-func LogReturns(closes []float64) ([]float64, error) {
-	returns := make([]float64, 0, len(closes))
-	for i, level := range closes {
-		if !(level > 0) || math.IsInf(level, 0) {
-			return nil, fmt.Errorf("close %d is %g; it must be a positive number", i+1, level)
-		}
-		if i > 0 {
-			returns = append(returns, math.Log(level/closes[i-1]))
-		}
-	}
-	return returns, nil
-}
 
 // Deviation returns the root mean square of returns: their standard deviation
 // about zero rather than about their mean. It is NaN if there are none.
@@ -73,23 +56,4 @@ func (b Band) Breaches(returns []float64) (below, above int) {
 		}
 	}
 	return below, above
-}
-
-// PerYear turns a count over some trading days into a rate for a year of 260.
-func PerYear(count, days int) float64 { return float64(count) * tradingDaysAYear / float64(days) }
-
-// Round returns the multiple of step nearest to amount. A step of zero leaves
-// the amount as it is.
-func Round(amount, step float64) float64 {
-	if step == 0 {
-		return amount
-	}
-	steps := math.Round(amount / step)
-	switch {
-	case steps == 0:
-		return 0 // never −0
-	case step < 1:
-		return steps / (1 / step) // lands on the float nearest a cent, as steps × 0.01 does not
-	}
-	return steps * step
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/skewline/skewline/internal/money"
 	"github.com/skewline/skewline/models/black"
 	"github.com/skewline/skewline/models/margin"
 )
@@ -28,19 +29,15 @@ func TestPublishedFuturesMargins(t *testing.T) {
 	} {
 		band := margin.Band{Deviation: c.deviation}
 		near(t, "move", band.Move(), c.move, 5e-6)
-		near(t, "spot margin", margin.Round(band.Margin(c.spot, 1000), 1), c.margin, 0)
+		near(t, "spot margin", money.Round(band.Margin(c.spot, 1000), 1), c.margin, 0)
 		for i, future := range c.futures {
-			near(t, "margin", margin.Round(band.Margin(future, 1000), 5), c.margins[i], 0)
+			near(t, "margin", money.Round(band.Margin(future, 1000), 5), c.margins[i], 0)
 		}
 	}
-	near(t, "breaches a year", margin.PerYear(11, 2000), 1.43, 1e-12)
 }
 
 func TestDeviationIsNotCentred(t *testing.T) {
-	returns, err := margin.LogReturns([]float64{1, math.Exp(0.03), math.Exp(0.06)})
-	if err != nil {
-		t.Fatal(err)
-	}
+	returns := []float64{0.03, 0.03}
 	near(t, "deviation", margin.Deviation(returns), 0.03, 1e-15)
 	if below, above := (margin.Band{Deviation: 0.01, Multiple: 2}).Breaches([]float64{-0.03, -0.02, 0.02, 0.021, 0.5}); below != 1 || above != 2 {
 		t.Errorf("%d below and %d above, want 1 and 2", below, above)

@@ -28,9 +28,9 @@ func Fair(s Surface, t float64) (float64, error) {
 	return integrate(s, t, math.Inf(-1), math.Inf(1))
 }
 
-// Forward returns the annual variance between times t1 and t2 that is implied
+// Between returns the forward variance from time t1 to t2 that is implied
 // by the annual variances to each. Total variance that falls is an error.
-func Forward(t1, variance1, t2, variance2 float64) (float64, error) {
+func Between(t1, variance1, t2, variance2 float64) (float64, error) {
 	if !(0 <= t1 && t1 < t2) {
 		return 0, fmt.Errorf("a forward variance from %g to %g years: the start must come before the end", t1, t2)
 	}

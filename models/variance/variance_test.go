@@ -137,8 +137,8 @@ func TestSAVIInterpolatesTotalVarianceBetweenExpiries(t *testing.T) {
 }
 
 func TestForwardVariance(t *testing.T) {
-	near(t, "forward variance", must(variance.Forward(0.25, 0.04, 0.5, 0.0625)), 0.085, 1e-15)
-	if _, err := variance.Forward(0.25, 0.09, 0.5, 0.04); err == nil {
+	near(t, "forward variance", must(variance.Between(0.25, 0.04, 0.5, 0.0625)), 0.085, 1e-15)
+	if _, err := variance.Between(0.25, 0.09, 0.5, 0.04); err == nil {
 		t.Error("falling total variance gave no error")
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"math"
 
 	"github.com/skewline/skewline/datasets"
-	"github.com/skewline/skewline/models/margin"
 )
 
 const (
@@ -29,19 +28,25 @@ func Name(closes datasets.Closes) string {
 
 // Returns gives the log returns of closes, which must be positive and in date order.
 func Returns(closes datasets.Closes) ([]float64, error) {
-	prices := make([]float64, len(closes.Rows))
+	returns := make([]float64, 0, len(closes.Rows))
 	for i, row := range closes.Rows {
-		if i > 0 && row.Date <= closes.Rows[i-1].Date {
-			return nil, fmt.Errorf("%s: %s follows %s; closes must be in date order, one a day", Name(closes), row.Date, closes.Rows[i-1].Date)
+		if !(row.Price > 0) || math.IsInf(row.Price, 0) {
+			return nil, fmt.Errorf("%s: the close on %s is %g; it must be a positive number", Name(closes), row.Date, row.Price)
 		}
-		prices[i] = row.Price
-	}
-	returns, err := margin.LogReturns(prices)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", Name(closes), err)
+		if i == 0 {
+			continue
+		}
+		before := closes.Rows[i-1]
+		if row.Date <= before.Date {
+			return nil, fmt.Errorf("%s: %s follows %s; closes must be in date order, one a day", Name(closes), row.Date, before.Date)
+		}
+		returns = append(returns, math.Log(row.Price/before.Price))
 	}
 	return returns, nil
 }
+
+// PerYear turns a count over some trading days into a rate for the exchange's year of 260.
+func PerYear(count, days int) float64 { return float64(count) * 260 / float64(days) }
 
 // Doubts describes the returns that may not be one day's honest move.
 func Doubts(closes []datasets.Close) (notes []string) {
