@@ -1,6 +1,7 @@
 package calibrate
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -37,14 +38,22 @@ func (j *job) findForwards() {
 		j.notef("expiries with no call and put at one strike: %d; their forwards come from the others' carry", n)
 	}
 	if n := borrowed[fromSpot]; n > 0 {
-		j.notef("expiries with no forward of their own: %d; they take the spot %g carried at the discount rate less a dividend yield of %g%%",
-			n, j.spot, 100*j.options.DividendYield)
+		rate := "a rate of 0% (--rate)"
+		if slices.ContainsFunc(j.chains, func(c *chain) bool { return c.ForwardSource == fromSpot && j.carryDiscount(c) != 0 }) {
+			rate = "the discount rate"
+		}
+		j.notef("expiries with no forward of their own: %d; they take the spot %g carried at %s less a dividend yield of %g%%",
+			n, j.spot, rate, 100*j.options.DividendYield)
+	}
+	carry := "--spot and --rate"
+	if j.spot > 0 {
+		carry = "--rate (and any --dividend-yield) to carry the spot"
 	}
 	j.chains = slices.DeleteFunc(j.chains, func(c *chain) bool {
 		if c.Forward > 0 {
 			return false
 		}
-		reason := fmt.Sprintf("%s has no forward: give forwards in the file, a call and a put at one strike, or --spot and --rate", c.name())
+		reason := fmt.Sprintf("%s has no forward: give forwards in the file, a call and a put at one strike, or %s", c.name(), carry)
 		j.notes = append(j.notes, reason)
 		for _, r := range c.rows {
 			if r.Used {
@@ -98,10 +107,7 @@ func (j *job) borrowForward(c *chain, known []*chain) (float64, string) {
 // carrySpot needs a rate for premiums, whose vols a wrong forward would spoil.
 // For vols a wrong forward only shifts the moneyness.
 func (j *job) carrySpot(c *chain) (float64, string) {
-	discount := j.givenDiscount(c.T)
-	if discount == 0 {
-		discount = c.stated(func(r *row) float64 { return r.in.Discount })
-	}
+	discount := j.carryDiscount(c)
 	if discount == 0 && !j.hasPremiums() {
 		discount = 1
 	}
@@ -110,4 +116,9 @@ func (j *job) carrySpot(c *chain) (float64, string) {
 	}
 	risky := j.spot - escrow(j.dividends(c), -math.Log(discount)/c.T)
 	return risky * math.Exp(-j.options.DividendYield*c.T) / discount, fromSpot
+}
+
+// carryDiscount returns the discount factor that the user or the file gives, or 0.
+func (j *job) carryDiscount(c *chain) float64 {
+	return cmp.Or(j.givenDiscount(c.T), c.stated(func(r *row) float64 { return r.in.Discount }))
 }

@@ -4,23 +4,29 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/skewline/skewline/datasets"
 )
 
 // Implied returns every row with its forward and its implied vols, and notes on
 // what was assumed. It screens nothing and fits nothing: a row is Used if it has
-// a vol. Each underlying and day is worked out on its own; Options.Underlying and
-// Options.Date, if set, pick one.
+// a vol. Each underlying and day, and each snapshot of a day that has several, is
+// worked out on its own; Options.Underlying and Options.Date, if set, pick one.
 func Implied(ctx context.Context, quotes datasets.Quotes, options Options) (rows []Quote, notes []string, err error) {
 	type key struct {
 		underlying string
 		date       datasets.Date
+		time       time.Duration
 	}
 	var order []key
 	places := map[key][]int{}
+	snapshots := len(superseded(quotes.Rows)) > 0
 	for i, in := range quotes.Rows {
-		k := key{in.Underlying, in.Date}
+		k := key{underlying: in.Underlying, date: in.Date}
+		if snapshots {
+			k.time = in.Time
+		}
 		if options.Underlying != "" {
 			k.underlying = ""
 		}

@@ -57,6 +57,10 @@ func newJob(quotes datasets.Quotes, options Options) (*job, error) {
 	}
 	j.settleRows()
 	j.settleDate()
+	if j.options.Rows == AsQuotes {
+		j.dropSuperseded(quotes.Rows)
+		j.countHours()
+	}
 	return j, j.settleZeroCurve()
 }
 
@@ -184,35 +188,32 @@ func (j *job) settleRows() {
 	}
 	j.options.Rows = AsQuotes
 	thin := rows < thinTrades*len(groups) && (sized || len(dates) > 1)
-	if !quoted && !dates[0] && j.options.Model != Table && (thin || sized && len(dates) > 1) {
+	if !quoted && !dates[0] && j.options.Model != Table && (thin || sized && len(dates) > 1) && !j.restsOnParity() {
 		j.options.Rows = AsTrades
 	}
 }
 
-// settleDate fixes the moment of valuation. Each row's Date becomes the day on
-// which its quote was live.
-func (j *job) settleDate() {
-	market := j.options.Market
-	asked := j.options.Date
-	var latest datasets.Date
+// restsOnParity reports whether the rows are premiums with no futures reference
+// and mostly a call and a put at each strike. Those are a chain's closes, however few.
+func (j *job) restsOnParity() bool {
+	sides := map[contractDay]bool{}
 	for r := range j.live {
-		r.Date, r.in.Time = market.Valuation(cmp.Or(r.Date, asked), r.in.Time)
-		latest = max(latest, r.Date)
-	}
-	j.options.Date, j.time = market.Valuation(cmp.Or(asked, latest), 0)
-	stamp, seen := cmp.Or(asked, latest), false
-	for r := range j.live {
-		if r.Date != j.options.Date {
+		if !j.options.Date.IsZero() && r.Date > j.options.Date {
 			continue
 		}
-		if !seen || r.in.Time > j.time {
-			j.time = r.in.Time
+		if r.in.Forward > 0 || r.in.Price == 0 {
+			return false
 		}
-		stamp, seen = max(stamp, r.in.Date), true
+		sides[contractDay{date: r.Date, expiry: r.Expiry, strike: r.Strike, kind: r.Type}] = true
 	}
-	if stamp != j.options.Date {
-		j.notef("the market was closed at the stamp on %s, so the quotes are valued at the close of %s", stamp, j.options.Date)
+	pairs := 0
+	for side := range sides {
+		put := side
+		if put.kind = datasets.Put; side.kind == datasets.Call && sides[put] {
+			pairs++
+		}
 	}
+	return 2*pairs > len(sides)/2
 }
 
 // allQuotes returns a row for each line of the input, in its order.
@@ -257,6 +258,10 @@ func (j *job) nothingToFit() error {
 			q := result.Quotes[i]
 			example = fmt.Sprintf("; %s row %d: %s", cmp.Or(q.File, "input"), q.Row, q.Reason)
 		}
+	}
+	if example == "" && j.options.Market != nil && j.options.Market.Close == 0 &&
+		slices.ContainsFunc(j.rows, func(r row) bool { return r.Status == Expired && r.Expiry == j.options.Date }) {
+		example = "; to count the hours to an expiry on the same day, give --market, a t column, or times of day in both date and expiry"
 	}
 	return fmt.Errorf("no row can be used (%s)%s", strings.Join(counts, ", "), example)
 }

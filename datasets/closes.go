@@ -23,7 +23,7 @@ type Closes struct {
 
 var closeField = tabular.Field{
 	Name: "close", Kind: tabular.Number, Accept: tabular.IsNumber,
-	Aliases: "closeprice closingprice closelast adjclose adjustedclose pxlast settlement settle last price value level spot",
+	Aliases: "closeprice closingprice closelast adjclose adjustedclose pxlast settlement settle last price value obsvalue level spot",
 }
 
 // ReadCloses reads a series of daily prices, in any order. It takes the column

@@ -13,7 +13,7 @@ var (
 	dateField = tabular.Field{
 		Name: "date", Kind: tabular.Date,
 		Aliases: "quotedate tradedate valuationdate valuedate datadate datepulled businessdate pricedate asof asofdate " +
-			"snapshotdate observationdate traddt quotedatetime datetime timestamp quotereadtime",
+			"snapshotdate observationdate traddt quotedatetime datetime timestamp quotereadtime timeperiod",
 	}
 	timeField = tabular.Field{
 		Name: "time", Kind: tabular.Time, Aliases: "tradetime quotetime timeofday timestamp",

@@ -21,6 +21,10 @@ const (
 	FXFile          FileKind = "fx"    // ATM vols, risk reversals and butterflies
 	PositionsFile   FileKind = "positions"
 	InstrumentsFile FileKind = "instruments"
+	TicksFile       FileKind = "ticks" // prices within a day
+	EventsFile      FileKind = "events"
+	SettlementsFile FileKind = "settlements"
+	MarginsFile     FileKind = "margins" // margin parameters
 	UnknownFile     FileKind = "unknown"
 )
 
@@ -29,6 +33,14 @@ func namesRiskReversal(sheet *tabular.Sheet) bool {
 	positions, err := sheet.Match(fields)
 	return err == nil && slices.Max(positions) > 0
 }
+
+func namesMargins(sheet *tabular.Sheet) bool {
+	positions, err := sheet.Match([]tabular.Field{futuresMarginField, vsrField, rpveField})
+	return err == nil && slices.Max(positions) > 0
+}
+
+// isClock reports whether a cell holds a time of day and no date.
+func isClock(cell string) bool { return strings.Contains(cell, ":") && !tabular.IsDate(cell) }
 
 // Detect tells what a file holds from its header and first rows.
 func Detect(path string, options Options) (FileKind, error) {
@@ -58,6 +70,14 @@ func Detect(path string, options Options) (FileKind, error) {
 		return PointsFile, nil
 	case placed:
 		return UnknownFile, nil
+	case !termed && file.position("date") != 0 && (namesMargins(sheet) || file.position("forward") != 0 && valued):
+		return SettlementsFile, nil
+	case namesMargins(sheet):
+		return MarginsFile, nil
+	case !termed && sheet.Has("move"):
+		return EventsFile, nil
+	case !termed && file.position("time") != 0 && file.position("price") != 0 && sheet.Mostly(file.position("time"), isClock):
+		return TicksFile, nil
 	case termed && file.position("rate discount") != 0 && !valued:
 		return ZeroCurveFile, nil
 	case termed && file.position("forward vol") != 0, termed && slices.ContainsFunc(atmLabels, sheet.Has):

@@ -47,7 +47,8 @@ type Quote struct {
 	Underlying string
 	Root       string // the contract family, such as SPXW
 	Expiry     Date
-	T          float64 // years to expiry, where the source states them
+	ExpiryTime time.Duration // as Time, where a file of no particular market gives it
+	T          float64       // years to expiry, where the source states them
 	Strike     float64
 	Type       OptionType
 	Exercise   Exercise

@@ -23,7 +23,7 @@ type rowReader struct {
 
 	date, time, strike, moneyness, overSpot *tabular.Column
 	forward, spot, discount, rate, yield    *tabular.Column
-	kindText, buyer, seller                 *tabular.Column
+	kindText, buyer, seller, expiryTime     *tabular.Column
 
 	underlying, root tabular.Parsed[string]
 	kind             tabular.Parsed[OptionType]
@@ -101,6 +101,10 @@ func (r *rowReader) convert(market string) {
 		r.date.KeepMidnight()
 	}
 	r.time.Convert(zone)
+	if zone == nil {
+		r.expiryTime = r.term.expiry
+		r.expiryTime.Convert(cmp.Or(r.date.Zone(), r.time.Zone()))
+	}
 	r.stamp = r.stamp.In(zone)
 }
 
@@ -210,6 +214,7 @@ func (r *rowReader) identify(i int, q *Quote, side *sideColumns) {
 		q.Time = r.stamp.Time
 	}
 	q.Expiry, q.T = r.term.at(i)
+	q.ExpiryTime = r.expiryTime.Time(i)
 	q.Underlying, q.Root, q.Exercise = *r.underlying.At(i), *r.root.At(i), *r.exercise.At(i)
 	q.Strike, q.Type = r.strike.Number(i), *r.kind.At(i)
 	if side.kind != "" {

@@ -18,7 +18,7 @@ func init() { register(newInspectCommand) }
 // shownSkips is how many rows set aside the table format lists.
 const shownSkips = 20
 
-const inspectKinds = "quotes, skew, closes, points, curve, marks, fx, positions or instruments"
+const inspectKinds = "quotes, skew, closes, points, curve, marks, fx, positions, instruments, ticks, events, settlements or margins"
 
 // fileSummary is what inspect says of a file as a whole.
 type fileSummary struct {

@@ -31,26 +31,61 @@ func (s *inspection) read(a *app, in *inputFlags, path string) (func() any, erro
 	case datasets.PositionsFile:
 		positions, err := readFile(a, in, datasets.ReadPositions, path)
 		return s.ofPositions(positions), err
+	case datasets.QuotesFile, datasets.UnknownFile:
+		quotes, err := a.readQuotes(in, path)
+		s.Kind = datasets.QuotesFile
+		return s.ofQuotes(quotes), err
+	}
+	return nil, s.count(a, in, path)
+}
+
+// count sums up the kinds of file whose records are not printed.
+func (s *inspection) count(a *app, in *inputFlags, path string) error {
+	switch s.Kind {
 	case datasets.FXFile:
 		quotes, err := readFile(a, in, datasets.ReadFXQuotes, path)
 		s.origin = quotes.Origin
 		for _, q := range quotes.Rows {
 			s.add(q.Date, 0, q.Pair, q.Expiry, q.T)
 		}
-		return nil, err
+		return err
 	case datasets.InstrumentsFile:
 		instruments, err := readFile(a, in, datasets.ReadInstruments, path)
 		s.origin = instruments.Origin
 		for _, instrument := range instruments.Rows {
 			s.add(0, 0, instrument.Underlying, instrument.Expiry, instrument.T)
 		}
-		return nil, err
-	case datasets.QuotesFile, datasets.UnknownFile:
-		quotes, err := a.readQuotes(in, path)
-		s.Kind = datasets.QuotesFile
-		return s.ofQuotes(quotes), err
+		return err
+	case datasets.TicksFile:
+		ticks, err := readFile(a, in, datasets.ReadTicks, path)
+		s.origin = ticks.Origin
+		for _, tick := range ticks.Rows {
+			s.add(tick.Date, tick.Time, tick.Underlying, 0, 0)
+		}
+		return err
+	case datasets.EventsFile:
+		events, err := readFile(a, in, datasets.ReadEvents, path)
+		s.origin = events.Origin
+		for _, event := range events.Rows {
+			s.add(event.Date, 0, event.Underlying, 0, 0)
+		}
+		return err
+	case datasets.SettlementsFile:
+		days, err := readFile(a, in, datasets.ReadSettlements, path)
+		s.origin = days.Origin
+		for _, day := range days.Rows {
+			s.add(day.Date, 0, "", 0, 0)
+		}
+		return err
+	case datasets.MarginsFile:
+		margins, err := readFile(a, in, datasets.ReadMarginTable, path)
+		s.origin = margins.Origin
+		for _, row := range margins.Rows {
+			s.add(0, 0, row.Underlying, row.Expiry, 0)
+		}
+		return err
 	}
-	return nil, usagef("--as is %q; choose %s", s.Kind, inspectKinds)
+	return usagef("--as is %q; choose %s", s.Kind, inspectKinds)
 }
 
 // scanQuotes sums up a file of quotes of any size without holding it.

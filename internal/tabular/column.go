@@ -186,6 +186,16 @@ func (c *Column) Time(i int) time.Duration {
 	return c.stamps[c.codes[i]].Time
 }
 
+// Zone returns the first zone that the column's stamps name, or nil.
+func (c *Column) Zone() *time.Location {
+	for code := 0; c != nil && code < len(c.stamps); code++ {
+		if zone := c.stamps[code].Zone; zone != nil {
+			return zone
+		}
+	}
+	return nil
+}
+
 // Convert moves the column's stamps that name a zone to the given one.
 func (c *Column) Convert(zone *time.Location) {
 	for code := 0; c != nil && code < len(c.stamps); code++ {
