@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/skewline/skewline/calibrate/internal/snapshot"
 	"github.com/skewline/skewline/datasets"
 )
 
@@ -21,7 +22,7 @@ func Implied(ctx context.Context, quotes datasets.Quotes, options Options) (rows
 	}
 	var order []key
 	places := map[key][]int{}
-	snapshots := len(superseded(quotes.Rows)) > 0
+	snapshots := len(snapshot.Superseded(quotes.Rows)) > 0
 	for i, in := range quotes.Rows {
 		k := key{underlying: in.Underlying, date: in.Date}
 		if snapshots {

@@ -196,7 +196,12 @@ func (j *job) settleRows() {
 // restsOnParity reports whether the rows are premiums with no futures reference
 // and mostly a call and a put at each strike. Those are a chain's closes, however few.
 func (j *job) restsOnParity() bool {
-	sides := map[contractDay]bool{}
+	type key struct {
+		date, expiry datasets.Date
+		strike       float64
+		kind         datasets.OptionType
+	}
+	sides := map[key]bool{}
 	for r := range j.live {
 		if !j.options.Date.IsZero() && r.Date > j.options.Date {
 			continue
@@ -204,7 +209,7 @@ func (j *job) restsOnParity() bool {
 		if r.in.Forward > 0 || r.in.Price == 0 {
 			return false
 		}
-		sides[contractDay{date: r.Date, expiry: r.Expiry, strike: r.Strike, kind: r.Type}] = true
+		sides[key{r.Date, r.Expiry, r.Strike, r.Type}] = true
 	}
 	pairs := 0
 	for side := range sides {

@@ -288,3 +288,11 @@ func TestRefusalsNameTheRemedy(t *testing.T) {
 		}
 	}
 }
+
+func TestCboeJSONSaysWhenItsStampIsInDoubt(t *testing.T) {
+	const text = `{"timestamp":"03/04/2023 18:00:00","data":{"options":[{"option":"SPXW230915C04400000","bid":48,"ask":49,"theo":48.4}]}}`
+	quotes := readText(t, "spx.json", text, Options{})
+	if !quotes.Rows[0].Date.IsZero() || !strings.Contains(strings.Join(quotes.Notes, "\n"), "give --date") {
+		t.Errorf("the date is %s, with the notes %q", quotes.Rows[0].Date, quotes.Notes)
+	}
+}

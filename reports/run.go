@@ -99,6 +99,8 @@ func runStatus(status calibrate.Status) (meaning string, doubtful bool) {
 		return "it had no time left at the valuation", false
 	case calibrate.OtherDate, calibrate.OtherUnderlying:
 		return "it belongs to another surface", false
+	case calibrate.Superseded:
+		return "its contract is quoted again later that day", false
 	case calibrate.OutsideWindow:
 		return "the trade is too old to count", false
 	case calibrate.BelowIntrinsic:

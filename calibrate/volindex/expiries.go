@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/calibrate/internal/snapshot"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/black"
 	"github.com/skewline/skewline/models/variance"
@@ -150,4 +151,16 @@ func orZero(x float64) float64 {
 		return 0
 	}
 	return x
+}
+
+// lastQuotes keeps each contract's last quote of a day, and counts the others.
+func lastQuotes(quotes datasets.Quotes) (datasets.Quotes, int) {
+	earlier, all := snapshot.Superseded(quotes.Rows), quotes.Rows
+	quotes.Rows = nil
+	for i, quote := range all {
+		if _, found := slices.BinarySearch(earlier, i); !found {
+			quotes.Rows = append(quotes.Rows, quote)
+		}
+	}
+	return quotes, len(earlier)
 }

@@ -59,9 +59,13 @@ func VIX(ctx context.Context, quotes datasets.Quotes, o VIXOptions) (*Index, err
 		return nil, fmt.Errorf("the horizon is %g years; it must be positive", horizon)
 	}
 	index := &Index{Method: "vix", Days: horizonDays(horizon), Surface: none, ATM: none, Synthetic: quotes.Synthetic}
+	quotes, superseded := lastQuotes(quotes)
 	expiries, err := index.gather(ctx, quotes, o.Options)
 	if err != nil {
 		return nil, err
+	}
+	if superseded > 0 {
+		index.Notes = append(index.Notes, fmt.Sprintf("quotes superseded by a later one of the same day: %d", superseded))
 	}
 	chosen := index.choose(expiries, horizon)
 	for _, e := range chosen {

@@ -218,7 +218,9 @@ func (t *Table) settleDecimalMarks(setting string, separator byte) error {
 	for n, c := range t.columns {
 		readings[n] = c.readWaiting()
 		c.settled.marks = c.marks
-		file.point, file.comma = file.point || c.marks.point, file.comma || c.marks.comma
+		// Between semicolons, 23.5% may be typed text in a file that writes 43500 as 43.500.
+		typed := separator == ';' && slices.ContainsFunc(readings[n], func(r reading) bool { return r.percent })
+		file.point, file.comma = file.point || c.marks.point && !typed, file.comma || c.marks.comma
 	}
 	t.comma = setting == "comma" || setting == "" && file.comma && !file.point
 	for n, c := range t.columns {

@@ -139,6 +139,16 @@ func TestEveryFormGivesTheSameRows(t *testing.T) {
 	}
 }
 
+func TestWorkbookTextFollowsTheDecimalCommasAroundIt(t *testing.T) {
+	book := excelize.NewFile()
+	must(0, book.SetSheetRow("Sheet1", "A1", &[]any{"expiry", "strike", "vol"}))
+	must(0, book.SetSheetRow("Sheet1", "A2", &[]any{"2011-03-04", "47.200", "20,5"}))
+	rows, err := rowsOf(must(book.WriteToBuffer()).Bytes(), Options{})
+	if err != nil || !slices.Equal(rows, []string{" 2011-03-04 47200 0.205"}) {
+		t.Errorf("got %q, %v", rows, err)
+	}
+}
+
 func TestSettingsSettleDoubt(t *testing.T) {
 	for _, c := range []struct {
 		text    string
@@ -151,6 +161,7 @@ func TestSettingsSettleDoubt(t *testing.T) {
 		{"expiry;strike\n2011-03-04;1.200", Options{Decimal: "comma"}, "--decimal", " 2011-03-04 1200 0"},
 		{"expiry;strike\n2011-03-04;1,200", Options{Decimal: "comma"}, "--decimal", " 2011-03-04 1.2 0"},
 		{"expiry;strike\n2011-03-04;1,200", Options{Decimal: "point"}, "--decimal", " 2011-03-04 1200 0"},
+		{"expiry;strike;vol\n2011-03-04;43.500;23.5%", Options{Decimal: "point"}, "--decimal", " 2011-03-04 43.5 0.235"},
 		{"expiry,vol\n2011-03-04,3.5", Options{VolUnit: "decimal"}, "--vol-unit", " 2011-03-04 0 3.5"},
 		{"end,vol\n2011-03-04,0.5", Options{Map: map[string]string{"expiry": "END", "vol": "none"}}, "--map expiry=", " 2011-03-04 0 0"},
 		{"expiry\n14/03/2011\n40580", Options{DateOrder: "dmy"}, "swapped day and month", " 2011-03-14 0 0"},

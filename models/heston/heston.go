@@ -31,10 +31,6 @@ func (m Model) TotalVariance(t, k float64) float64 {
 	return v * v
 }
 
-// Feller reports whether 2·Kappa·Theta ≥ Xi², so that the variance never reaches
-// zero. Prices do not need it, and fits to equity indices rarely meet it.
-func (m Model) Feller() bool { return 2*m.Kappa*m.Theta >= m.Xi*m.Xi }
-
 // Validate says what, if anything, keeps the parameters from being a model.
 func (m Model) Validate() error {
 	if m.V0 > 0 && m.Kappa > 0 && m.Theta > 0 && m.Xi > 0 && math.Abs(m.Rho) < 1 {

@@ -16,10 +16,12 @@ import (
 func Example() {
 	model := heston.Model{V0: 0.04, Kappa: 1.5, Theta: 0.05, Xi: 0.5, Rho: -0.7}
 	for _, k := range []float64{-0.6, 0, 0.4} {
-		fmt.Printf("%.1f%% ", 100*math.Sqrt(model.TotalVariance(1, k)))
+		fmt.Printf("%.1f%%\n", 100*math.Sqrt(model.TotalVariance(1, k)))
 	}
-	fmt.Println(model.Feller())
-	// Output: 31.3% 18.9% 15.0% false
+	// Output:
+	// 31.3%
+	// 18.9%
+	// 15.0%
 }
 
 func TestAgainstQuantLib(t *testing.T) {
