@@ -43,22 +43,24 @@ func (j *job) settleDate() {
 	j.notef("the market was closed at the stamp on %s, so the quotes are valued at the close of %s%s", stamp, j.options.Date, remedy)
 }
 
-// closeBeforeStamp returns the last trading day before a chain that is stamped
-// on a weekend or holiday of a market without hours, and otherwise zero. Such a
-// market may be only a default, so a day that the caller chose stands, as does
-// one that the file counts its times from or gives among others.
+// closeBeforeStamp returns the last trading day before bids and asks that are
+// stamped on a weekend or holiday of a market without hours, and otherwise zero.
+// A day stands if the caller chose it, if the file counts its times from it or
+// gives it among others, or if it dates bare marks, which can be struck on any day.
 func (j *job) closeBeforeStamp() datasets.Date {
 	o := j.options
 	if o.Market.Close != 0 || !o.Date.IsZero() || o.Rows != AsQuotes {
 		return 0
 	}
 	var stamp datasets.Date
+	quoted := false
 	for r := range j.live {
 		if stamp = cmp.Or(stamp, r.Date); r.Date != stamp || r.in.T != 0 || r.in.ExpiryTime != 0 {
 			return 0
 		}
+		quoted = quoted || r.in.Ask > 0 || r.in.AskVol > 0
 	}
-	if stamp.IsZero() || o.Market.Calendar.IsTradingDay(stamp) {
+	if !quoted || stamp.IsZero() || o.Market.Calendar.IsTradingDay(stamp) {
 		return 0
 	}
 	return o.Market.Calendar.Previous(stamp)

@@ -37,7 +37,7 @@ func TestTimeToExpiryOfAPlainFile(t *testing.T) {
 	} {
 		options := asTable
 		options.Date = c.asked
-		result := mustCalibrate(t, plainQuotes(t, "date,expiry,strike,forward,vol\n"+c.stamps+",100,100,0.2\n"), options)
+		result := mustCalibrate(t, plainQuotes(t, "date,expiry,strike,forward,bid_vol,ask_vol\n"+c.stamps+",100,100,0.2,0.21\n"), options)
 		if hours := result.Slices[0].T * 365 * 24; math.Abs(hours-c.hours) > 1e-9 {
 			t.Errorf("%s: %g hours to run, want %g", c.stamps, hours, c.hours)
 		}
