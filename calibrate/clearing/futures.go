@@ -19,6 +19,9 @@ import (
 // defaultRounding is the step of the exchange's published margins, in rand.
 const defaultRounding = 5
 
+// furthestFuture is the ratio of a future to the spot that carry can hardly explain.
+const furthestFuture = 2
+
 // FuturesOptions are the settings of a futures margin. The zero value is the
 // JSE's rule on the last close, for a contract of one unit.
 type FuturesOptions struct {
@@ -125,6 +128,12 @@ func FuturesFromDeviation(deviation float64, o FuturesOptions) (FuturesMargin, e
 		e := ExpiryMargin{Expiry: expiry, Future: o.Futures[expiry], SpreadMargin: math.NaN()}
 		if err := positive(fmt.Sprintf("%s future", expiry), e.Future); err != nil {
 			return FuturesMargin{}, err
+		}
+		if expiry < o.Date {
+			return FuturesMargin{}, fmt.Errorf("the %s future expired before the margin's date %s; give an earlier --date", expiry, o.Date)
+		}
+		if max(e.Future/o.Spot, o.Spot/e.Future) > furthestFuture && len(m.Notes) == 0 {
+			m.Notes = append(m.Notes, fmt.Sprintf("the %s future at %.6g is far from the spot of %.6g; check that both are of one underlying", expiry, e.Future, o.Spot))
 		}
 		e.Unrounded = band.Margin(e.Future, size)
 		if e.Margin = money.Round(e.Unrounded, step); e.Margin == 0 {

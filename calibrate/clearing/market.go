@@ -100,10 +100,10 @@ func newMarket(o ScanOptions) (*market, error) {
 }
 
 func (c class) String() string {
-	if c.underlying == "" || c.expiry.IsZero() {
-		return cmp.Or(c.underlying, c.expiry.String(), "every contract")
+	if c.expiry.IsZero() {
+		return cmp.Or(c.underlying, "every contract")
 	}
-	return c.underlying + " " + c.expiry.String()
+	return cmp.Or(c.underlying, "the contract for") + " " + c.expiry.String()
 }
 
 func (m *market) note(format string, args ...any) {

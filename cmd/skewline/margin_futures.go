@@ -51,7 +51,7 @@ counts them out of sample.`,
 		},
 	}
 	flags, o := command.Flags(), &f.options
-	dateFlag(command, &o.Date, "date", "the last close to use (default: the file's last)")
+	dateFlag(command, &o.Date, "date", "the last close to use (default: the run's date, or the file's last)")
 	marginRuleFlags(command, &o.Multiple, &o.Window)
 	flags.Float64Var(&o.ContractSize, "contract-size", 1, "units of the underlying in one contract")
 	flags.Float64Var(&o.Spot, "spot", 0, "the price to margin (default: the close)")
@@ -64,7 +64,7 @@ counts them out of sample.`,
 	return command
 }
 
-func (f marginFuturesFlags) compute(a *app, paths []string) (m clearing.FuturesMargin, err error) {
+func (f *marginFuturesFlags) compute(a *app, paths []string) (m clearing.FuturesMargin, err error) {
 	switch {
 	case (len(paths) == 0) == (f.stdev == 0):
 		return m, usagef("give either a file of closes or --stdev")
@@ -75,7 +75,9 @@ func (f marginFuturesFlags) compute(a *app, paths []string) (m clearing.FuturesM
 		return m, err
 	}
 	if f.stdev > 0 {
-		return clearing.FuturesFromDeviation(f.stdev, f.options)
+		m, err = clearing.FuturesFromDeviation(f.stdev, f.options)
+		m.Notes = append(m.Notes, "with no closes, no breaches were counted")
+		return m, err
 	}
 	closes, err := f.closes.read(a, paths[0])
 	if err != nil {
@@ -85,14 +87,16 @@ func (f marginFuturesFlags) compute(a *app, paths []string) (m clearing.FuturesM
 	return clearing.Futures(closes, f.options)
 }
 
-// prices returns the futures of --run and --future; the second prevails.
-func (f marginFuturesFlags) prices(a *app) (map[datasets.Date]float64, error) {
+// prices returns the futures of --run and --future; the second prevails. A run
+// also gives the date, so that no later close sets its margins.
+func (f *marginFuturesFlags) prices(a *app) (map[datasets.Date]float64, error) {
 	prices := map[datasets.Date]float64{}
 	if f.run != "" {
 		s, err := a.openSurface(f.run)
 		if err != nil {
 			return nil, err
 		}
+		f.options.Date = cmp.Or(f.options.Date, s.Spec().Date)
 		for _, e := range s.Spec().Expiries {
 			if e.Date.IsZero() {
 				return nil, usagef("the run's expiries have no dates; use --future")
