@@ -33,7 +33,7 @@ func Marks(w io.Writer, result *atm.Result) error {
 		Settings: page.SettingsOf(result.Limits),
 	}
 	if result.Rules != nil {
-		p.Settings = append(p.Settings, page.SettingsOf(*result.Rules)...)
+		p.Settings = append(p.Settings, marksRules(*result.Rules)...)
 	}
 	if result.Alignment != nil {
 		p.Settings = append(p.Settings, page.SettingsOf(*result.Alignment)...)
@@ -43,14 +43,22 @@ func Marks(w io.Writer, result *atm.Result) error {
 	p.Add("Curves before and after", marksGallery(curves))
 	p.Add("Marks", page.Table{
 		Rows: result.Marks, Limit: len(result.Marks), Folded: len(result.Marks) > marksUnfolded, Title: "Every mark",
-		Columns: []string{"underlying", "expiry", "previous_vol", "unaligned_vol", "atm_vol", "change", "forward_vol", "source", "age_days", "contracts", "trade_rows"},
+		Columns: []string{"underlying", "expiry", "atm_vol", "source", "previous_vol", "change", "unaligned_vol", "forward_vol", "age_days", "contracts", "trade_rows"},
 	})
 	p.Add("Trades", page.Table{
 		Rows: result.Trades, Folded: len(result.Trades) > marksUnfolded, Title: "Every row of the trades file",
-		Columns: []string{"row", "underlying", "expiry", "strike", "forward", "contracts", "vol", "skew_adjustment", "atm_vol", "used", "reason"},
+		Columns: []string{"row", "underlying", "expiry", "used", "strike", "forward", "contracts", "vol", "skew_adjustment", "atm_vol", "reason"},
 	})
 	p.Add("Notes", page.List(result.Notes))
 	return p.Write(w)
+}
+
+// marksRules lists the rules that apply: a limit of zero is no limit.
+func marksRules(rules atm.Rules) []page.Setting {
+	if !slices.Contains(rules.Order, atm.Historical) {
+		rules.HistoryWindow, rules.HistoryCount = 0, 0
+	}
+	return slices.DeleteFunc(page.SettingsOf(rules), func(s page.Setting) bool { return s.Value == "0" || s.Name == "name" })
 }
 
 const marksUnfolded = 60 // rows of a table that is shown open
@@ -114,7 +122,7 @@ func marksGallery(curves [][]atm.Mark) page.Gallery {
 	var gallery page.Gallery
 	for _, curve := range curves {
 		times := chart.Column(curve, func(m atm.Mark) float64 { return m.Expiry.YearsSince(m.Date) })
-		drawing := chart.Chart{X: chart.Axis{Unit: chart.Tenor}, Y: chart.Axis{Unit: chart.Percent}}
+		drawing := chart.Chart{X: chart.Axis{Label: "time to expiry", Unit: chart.Tenor}, Y: chart.Axis{Label: "ATM vol", Unit: chart.Percent}}
 		add := func(series chart.Series, vol func(atm.Mark) float64) {
 			if series.X, series.Y = times, chart.Column(curve, vol); slices.ContainsFunc(series.Y, func(v float64) bool { return v > 0 }) {
 				drawing.Series = append(drawing.Series, series)

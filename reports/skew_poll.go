@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -39,7 +40,11 @@ func Poll(w io.Writer, result *skew.PollResult) error {
 	default:
 		p.Find(page.Warn, "More than %s from the median, and still in the mean: %s.", limit, page.Some(apart, 6))
 	}
-	p.Add("Contributors", page.Table{Rows: result.Standings, Caption: "Gaps are from the median contributor. The skew gap is a root mean square over the levels."})
+	p.Keys = pollKeys(result, len(names), len(apart))
+	p.Add("Contributors", page.Table{
+		Rows: result.Standings, Columns: []string{"contributor", "expiry", "out_of_line", "used", "skew_gap", "atm_gap", "worst_gap", "worst_at"},
+		Caption: "Gaps are from the median contributor. The skew gap is a root mean square over the levels.",
+	})
 	var figures page.Figures
 	for _, smile := range result.Skew.Smiles {
 		drawing := chart.Chart{X: chart.Axis{Label: "strike / future", Unit: chart.Percent}, Y: chart.Axis{Label: "vol less ATM (points)", Unit: chart.VolPoints}}
@@ -58,4 +63,23 @@ func Poll(w io.Writer, result *skew.PollResult) error {
 	p.Add("Skews", figures, skewTable(skewtable.OfFloating(result.Skew)))
 	p.Add("Notes", page.List(result.Skew.Notes))
 	return p.Write(w)
+}
+
+func pollKeys(result *skew.PollResult, contributors, apart int) []page.Key {
+	outOfLine := page.Key{Label: "Out of line", Value: page.Number(float64(apart), 0), Detail: "of " + page.Count(contributors, "contributor", "contributors"), Grade: page.Good}
+	if apart > 0 {
+		outOfLine.Grade = page.Warn
+	}
+	keys := []page.Key{outOfLine}
+	if nearest := result.Skew.Smiles[0]; nearest.ATMVol > 0 {
+		keys = append(keys, page.Key{Label: "Nearest ATM vol", Value: page.Percent(nearest.ATMVol, 2), Detail: nearest.Expiry.String()})
+	}
+	if len(result.Points) > 0 {
+		widest := slices.MaxFunc(result.Points, func(a, b skew.PollPoint) int { return cmp.Compare(a.Highest-a.Lowest, b.Highest-b.Lowest) })
+		keys = append(keys, page.Key{
+			Label: "Widest range in the mean", Value: page.Points(widest.Highest-widest.Lowest, 2),
+			Detail: widest.Expiry.String() + " at " + page.Percent(widest.Moneyness, 0),
+		})
+	}
+	return keys
 }

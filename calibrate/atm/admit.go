@@ -74,7 +74,7 @@ func (m *marker) admitRow(e *entry, q datasets.Quote, row *Trade) error {
 	case !positive(q.Forward):
 		return errors.New("it has no futures reference; give one in a forward column")
 	case !positive(q.Contracts):
-		return errors.New("it has no size; give one in a contracts column")
+		return errors.New("it has no positive size; give one in a contracts column")
 	}
 	d, err := m.value(q, row)
 	if err != nil {
@@ -167,8 +167,8 @@ func (m *marker) disqualify(e *entry, q datasets.Quote) string {
 		return "no time of day, which these rules need"
 	case timed && (q.Time < time.Duration(rules.WindowStart) || q.Time > time.Duration(rules.WindowEnd)):
 		return fmt.Sprintf("outside %s to %s", rules.WindowStart, rules.WindowEnd)
-	case q.Contracts < rules.TradeContracts:
-		return fmt.Sprintf("fewer than %g contracts", rules.TradeContracts)
+	case q.Contracts < rules.MinTradeContracts:
+		return fmt.Sprintf("fewer than %g contracts", rules.MinTradeContracts)
 	case rules.VolTradesOnly && max(q.Vol, q.BidVol, q.AskVol) == 0:
 		return "traded on premium, not on vol"
 	case rules.NoSelfTrades && member(q.Buyer) != "" && member(q.Buyer) == member(q.Seller):
@@ -199,11 +199,11 @@ func (m *marker) tooFar(underlying string, strike, future float64) string {
 	if limit > 0 && math.Abs(strike-future) > limit*distanceTolerance {
 		return fmt.Sprintf("more than %.6g from the future at %g", limit, future)
 	}
-	if rules.Strikes > 0 {
+	if rules.StrikesEitherSide > 0 {
 		interval := m.intervals[underlying]
 		nearest := interval * math.Round(future/interval)
-		if math.Abs(strike-nearest) > float64(rules.Strikes)*interval*distanceTolerance {
-			return fmt.Sprintf("more than %d strikes of %g from the money at %g", rules.Strikes, interval, nearest)
+		if math.Abs(strike-nearest) > float64(rules.StrikesEitherSide)*interval*distanceTolerance {
+			return fmt.Sprintf("more than %d strikes of %g from the money at %g", rules.StrikesEitherSide, interval, nearest)
 		}
 	}
 	return ""

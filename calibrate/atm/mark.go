@@ -101,7 +101,7 @@ func MarkBook(ctx context.Context, book Book, rules Rules) (*Result, error) {
 	}
 	if len(m.borrowers) > 0 {
 		first := slices.MinFunc(slices.Collect(maps.Keys(m.borrowers)), contract.compare)
-		m.result.note("%d expiries have no skew of their own and take that of the nearest that do; the first is %s %s",
+		m.result.note("expiries with no skew of their own, which take their neighbours': %d, the first %s %s",
 			len(m.borrowers), first.underlying, first.expiry)
 	}
 	m.result.review()
@@ -133,7 +133,7 @@ func newMarker(book Book, rules Rules) (*marker, error) {
 	for name, closes := range book.Closes.Series {
 		m.closes[canonical(name)] = closes
 	}
-	if rules.Strikes > 0 {
+	if rules.StrikesEitherSide > 0 {
 		m.strikeIntervals()
 	}
 	if len(book.Polls.Rows) > 0 && !rules.uses(Polled) {

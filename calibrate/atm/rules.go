@@ -26,21 +26,21 @@ type Rules struct {
 	Order []Source `json:"order"`
 
 	// NeedsSkew bars a trade away from the money that has no skew to adjust it.
-	NeedsSkew       bool    `json:"needs_skew"`
-	ExpiryContracts float64 `json:"expiry_contracts"` // the least for an expiry's trades together
-	TradeContracts  float64 `json:"trade_contracts"`  // the least for one trade or order
-	VolTradesOnly   bool    `json:"vol_trades_only"`  // bar trades booked on premium alone
-	NoSelfTrades    bool    `json:"no_self_trades"`   // bar a member trading with itself or its client
+	NeedsSkew         bool    `json:"needs_skew"`
+	MinContracts      float64 `json:"min_contracts"`       // the least for an expiry's trades together
+	MinTradeContracts float64 `json:"min_trade_contracts"` // the least for one trade or order
+	VolTradesOnly     bool    `json:"vol_trades_only"`     // bar trades booked on premium alone
+	NoSelfTrades      bool    `json:"no_self_trades"`      // bar a member trading with itself or its client
 
 	// A strike must be within IndexPoints of the closing future for the names
 	// in Indices, and within the fraction StockDistance of it for the rest.
 	Indices       []string `json:"indices"`
 	IndexPoints   float64  `json:"index_points"`
 	StockDistance float64  `json:"stock_distance"`
-	// Or it must be within Strikes steps of the strike nearest the money.
+	// Or it must be within StrikesEitherSide steps of the strike nearest the money.
 	// A zero StrikeInterval is inferred from the strikes traded.
-	Strikes        int     `json:"strikes"`
-	StrikeInterval float64 `json:"strike_interval"`
+	StrikesEitherSide int     `json:"strikes_either_side"`
+	StrikeInterval    float64 `json:"strike_interval"`
 
 	// Orders count from WindowStart to WindowEnd. So do trades, where Order
 	// does not hold Screen.
@@ -61,14 +61,14 @@ func LookupRules(name string) (Rules, error) {
 	rules := Rules{Name: name, Order: []Source{Traded}, DirectionWeight: 1, HistoryWindow: 90, HistoryCount: 20}
 	switch name {
 	case "", Notice2019:
-		rules.Name, rules.NeedsSkew, rules.ExpiryContracts = Notice2019, true, 100
+		rules.Name, rules.NeedsSkew, rules.MinContracts = Notice2019, true, 100
 	case Guide2008:
 		rules.Order = []Source{Screen, Traded, Polled, Linked, Historical}
-		rules.TradeContracts, rules.VolTradesOnly, rules.NoSelfTrades = 100, true, true
+		rules.MinTradeContracts, rules.VolTradesOnly, rules.NoSelfTrades = 100, true, true
 		rules.Indices, rules.IndexPoints, rules.StockDistance = []string{"ALSI", "DTOP", "FINI"}, 100, 0.1
 		rules.WindowStart, rules.WindowEnd = datasets.Clock(17*time.Hour), datasets.Clock(17*time.Hour+5*time.Minute)
 	case NoticeA085:
-		rules.Strikes, rules.DirectionWeight = 2, 2
+		rules.StrikesEitherSide, rules.DirectionWeight = 2, 2
 		rules.WindowStart, rules.WindowEnd = datasets.Clock(11*time.Hour+30*time.Minute), datasets.Clock(12*time.Hour)
 	default:
 		return Rules{}, fmt.Errorf("there is no rule set %q; choose %s, %s or %s", name, Notice2019, Guide2008, NoticeA085)
@@ -86,7 +86,7 @@ func (r Rules) Validate() error {
 	switch {
 	case len(r.Order) == 0:
 		return fmt.Errorf("the rules %q name no source of marks", r.Name)
-	case !(min(r.ExpiryContracts, r.TradeContracts, r.IndexPoints, r.StockDistance, r.StrikeInterval, float64(r.Strikes)) >= 0):
+	case !(min(r.MinContracts, r.MinTradeContracts, r.IndexPoints, r.StockDistance, r.StrikeInterval, float64(r.StrikesEitherSide)) >= 0):
 		return fmt.Errorf("the rules %q have a negative size or distance; zero means no limit", r.Name)
 	case !positive(r.DirectionWeight):
 		return fmt.Errorf("the direction weight is %v; it must be positive, and 1 weighs calls and puts alike", r.DirectionWeight)

@@ -60,8 +60,8 @@ func (m *marker) fromTrades(mark *Mark, e *entry) float64 {
 		contracts, sum, weights = contracts+d.quote.Contracts, sum+weight*d.row.ATMVol, weights+weight
 		low, high = min(low, d.row.ATMVol), max(high, d.row.ATMVol)
 	}
-	if contracts == 0 || contracts < m.rules.ExpiryContracts {
-		refuse(e.trades, fmt.Sprintf("the expiry traded %g contracts, fewer than %g", contracts, m.rules.ExpiryContracts))
+	if contracts == 0 || contracts < m.rules.MinContracts {
+		refuse(e.trades, fmt.Sprintf("the expiry traded %g contracts, fewer than %g", contracts, m.rules.MinContracts))
 		return math.NaN()
 	}
 	credit(mark, e.trades...)
