@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/skewline/skewline/datasets"
 )
 
 // The values of Slice.ForwardSource.
@@ -62,6 +64,31 @@ func (j *job) findForwards() {
 		}
 		return true
 	})
+}
+
+// offParity is how far a stated forward may be from that of parity, beyond the
+// spreads, as a share of the forward after a year. It shrinks with the root of
+// time, so that it moves vols by about a point at any expiry.
+const offParity = 0.004
+
+// noteForwardsOffParity tells of the first stated forward that the premiums
+// contradict, as when a spot stands in the forward's column.
+func (j *job) noteForwardsOffParity() {
+	for _, c := range j.chains {
+		if c.ForwardSource != fromFile || j.options.Market.Exercise(c.rows[0].in) == datasets.American {
+			continue
+		}
+		pairs := c.pairs()
+		if len(pairs) < fewPairs {
+			continue
+		}
+		tightest := slices.MinFunc(pairs, func(a, b pair) int { return cmp.Compare(a.spread, b.spread) })
+		if implied := parityForward(pairs, c.Discount); math.Abs(implied-c.Forward) > tightest.spread+offParity*c.Forward*math.Sqrt(c.T) {
+			j.notef("the file gives %s a forward of %.6g, but its calls and puts imply %.6g; --map forward=none takes the forwards from them",
+				c.name(), c.Forward, implied)
+			return
+		}
+	}
 }
 
 // ownForward returns the forward that the chain states or implies, or 0.

@@ -83,3 +83,26 @@ func TestPutsAloneNeedASpotAndARate(t *testing.T) {
 	options.Rate = new(0.05)
 	checkCurves(t, mustCalibrate(t, quotes, options), 1e-12, 1e-12)
 }
+
+func TestDoubtfulForwardsAndExerciseAreNoted(t *testing.T) {
+	for _, c := range []struct {
+		note   string
+		noted  bool
+		change func(*datasets.Quote)
+	}{
+		{"calls and puts imply 103.045", true, func(q *datasets.Quote) { q.Forward = 100 }},
+		{"calls and puts imply", false, func(q *datasets.Quote) { q.Forward = trueForward(1) }},
+		{"exercise=american", true, func(q *datasets.Quote) { q.Underlying = "XYZ" }},
+		{"exercise=american", false, func(q *datasets.Quote) { q.Underlying = "SPX" }},
+	} {
+		quotes := syntheticChain(0.002, 365)
+		quotes.Market = "us"
+		for i := range quotes.Rows {
+			c.change(&quotes.Rows[i])
+		}
+		_, notes, err := calibrate.Implied(t.Context(), quotes, calibrate.Options{})
+		if err != nil || strings.Contains(strings.Join(notes, "\n"), c.note) != c.noted {
+			t.Errorf("%q: got %q, %v", c.note, notes, err)
+		}
+	}
+}

@@ -21,11 +21,13 @@ func (j *job) measure(ctx context.Context) error {
 	if err := j.checkDividends(); err != nil {
 		return err
 	}
+	j.noteUnknownExercise()
 	if err := j.removeEarlyExercise(ctx); err != nil {
 		return err
 	}
 	j.findDiscounts()
 	j.findForwards()
+	j.noteForwardsOffParity()
 	for _, c := range j.chains {
 		for _, r := range c.rows {
 			r.Forward, r.Discount = cmp.Or(r.in.Forward, c.Forward), c.Discount
@@ -34,6 +36,20 @@ func (j *job) measure(ctx context.Context) error {
 		c.findVols()
 	}
 	return ctx.Err()
+}
+
+// noteUnknownExercise tells where premiums count as European only for want of a
+// root, although the market's options on that underlying are American.
+func (j *job) noteUnknownExercise() {
+	market := j.options.Market
+	for r := range j.live {
+		rooted := r.in
+		rooted.Root = r.Underlying
+		if market.Exercise(r.in) == datasets.European && market.Exercise(rooted) == datasets.American && j.hasPremiums() {
+			j.notef("the options on %s have no root and are taken as European; for a share or an ETF give --fill exercise=american", r.Underlying)
+		}
+		return
+	}
 }
 
 // dropLastPrices sets aside the bare prices in a file that is mostly bids and

@@ -296,3 +296,21 @@ func TestCboeJSONSaysWhenItsStampIsInDoubt(t *testing.T) {
 		t.Errorf("the date is %s, with the notes %q", quotes.Rows[0].Date, quotes.Notes)
 	}
 }
+
+func TestOptionsDXInCashHasASpot(t *testing.T) {
+	quotes := readText(t, "chain.csv", "[QUOTE_DATE], [EXPIRY_DATE], [STRIKE], [UNDERLYING_PRICE], [OPTION_RIGHT], [BID_PRICE], [ASK_PRICE]\n"+
+		"2023-08-25, 2023-09-15, 4400, 4405.5, call, 48, 49\n", Options{})
+	if q := quotes.Rows[0]; quotes.Market != "us" || q.Spot != 4405.5 || q.Forward != 0 || q.Bid != 48 {
+		t.Errorf("got %+v in the market %q", q, quotes.Market)
+	}
+}
+
+func TestDaysUnderTAreNoted(t *testing.T) {
+	const text = "t,strike,vol\n7,100,0.2\n30,100,0.2\n"
+	if notes := readText(t, "days.csv", text, Options{}).Notes; !strings.Contains(strings.Join(notes, "\n"), "--map days=") {
+		t.Errorf("the notes are %q", notes)
+	}
+	if q := readText(t, "days.csv", text, Options{Map: map[string]string{"days": "t"}}).Rows[0]; q.T != 7.0/365 {
+		t.Errorf("seven days are %g years", q.T)
+	}
+}

@@ -159,7 +159,8 @@ func optionsDX(f *quoteFile) {
 	if match := optionsDXName.FindStringSubmatch(f.sheet.Name); match != nil {
 		name = strings.ToUpper(match[1])
 	}
-	if isDeribit(f.sheet) || f.sheet.Has("base_currency") || name == "BTC" || name == "ETH" || f.sheet.Has("option_right") && name == "" {
+	coinSized := name == "" && f.sheet.Has("option_right") && !f.bidsAreCash()
+	if coinSized || isDeribit(f.sheet) || f.sheet.Has("base_currency") || name == "BTC" || name == "ETH" {
 		f.market, f.underlying = "crypto", name
 		f.prefer("forward", "underlyingprice")
 		return
@@ -175,4 +176,11 @@ func optionsDX(f *quoteFile) {
 	if name != "" && !isUSIndex(name) {
 		f.sheet.Options.Fill = withDefault(f.sheet.Options.Fill, "exercise", string(American))
 	}
+}
+
+// bidsAreCash reports whether too many of the first bids exceed one for them to be in coin.
+func (f *quoteFile) bidsAreCash() bool {
+	const mostAboveOne = 0.25 // puts struck at over twice the forward
+	share, _ := f.sheet.Share(f.position("bid"), func(cell string) bool { return number(cell) > 1 })
+	return share > mostAboveOne
 }

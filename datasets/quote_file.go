@@ -3,6 +3,7 @@ package datasets
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -195,12 +196,28 @@ func (f *quoteFile) read(sheet *tabular.Sheet) (Quotes, error) {
 	if f.finish != nil && len(rows) > 0 {
 		f.finish(rows)
 	}
+	f.noteWholeYears(reader.term.years)
 	if err := f.convertCoin(rows, market); err != nil {
 		return Quotes{}, err
 	}
 	origin := originOf(table, f.layout)
 	origin.Notes = append(origin.Notes, f.notes...)
 	return Quotes{Origin: origin, Rows: rows, Market: market}, nil
+}
+
+// noteWholeYears tells of a column of years that looks like days or months.
+func (f *quoteFile) noteWholeYears(years *tabular.Column) {
+	const usualYears = 10
+	longest := 0.0
+	for i := 0; years != nil && i < f.table.Len(); i++ {
+		if years.Number(i) != math.Trunc(years.Number(i)) {
+			return
+		}
+		longest = max(longest, years.Number(i))
+	}
+	if longest > usualYears {
+		f.note("t is read as years, but it holds whole numbers up to %g; if they count days, give --map days=COLUMN", longest)
+	}
 }
 
 // zoneOf returns a market's time zone, or nil to keep stamps as they are written.
