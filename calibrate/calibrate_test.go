@@ -97,7 +97,7 @@ func TestCompareFavoursTheTrueModel(t *testing.T) {
 func TestDuckDBReadsARun(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "run")
 	quotes := syntheticChain(0.02, 30)
-	quotes.Rows[quoteAt(0, 100, datasets.Put)].Bid = 0
+	quotes.Rows[quoteAt(100, datasets.Put)].Bid = 0
 	if err := mustCalibrate(t, quotes, asTable).Save(t.Context(), dir, nil); err != nil {
 		t.Fatal(err)
 	}

@@ -43,9 +43,9 @@ func syntheticChain(halfSpread float64, days ...int) datasets.Quotes {
 	return quotes
 }
 
-// quoteAt returns the index of one option in a synthetic chain.
-func quoteAt(expiry int, strike float64, side datasets.OptionType) int {
-	i := 82*expiry + 2*int(strike-80)
+// quoteAt returns the index of an option of the first expiry in a synthetic chain.
+func quoteAt(strike float64, side datasets.OptionType) int {
+	i := 2 * int(strike-80)
 	if side == datasets.Put {
 		i++
 	}

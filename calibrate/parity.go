@@ -155,7 +155,8 @@ func parityForward(pairs []pair, discount float64) float64 {
 		weights, _ := biweights(misses, scale, leastFactor)
 		var total, shift float64
 		for i, p := range pairs {
-			weight := weights[i] / (1 + math.Pow((p.strike-forward)/near, 2))
+			distance := (p.strike - forward) / near
+			weight := weights[i] / (1 + distance*distance)
 			total, shift = total+weight, shift+weight*misses[i]
 		}
 		forward += shift / total

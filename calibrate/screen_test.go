@@ -11,10 +11,10 @@ import (
 
 func TestEachBadRowGetsItsReasonAndSpoilsNothing(t *testing.T) {
 	quotes := syntheticChain(0.002, 90, 180)
-	want := map[int]calibrate.Status{quoteAt(0, 90, datasets.Call): calibrate.InTheMoney}
+	want := map[int]calibrate.Status{quoteAt(90, datasets.Call): calibrate.InTheMoney}
 	spoil := func(strike float64, side datasets.OptionType, status calibrate.Status, change func(*datasets.Quote)) {
-		want[quoteAt(0, strike, side)] = status
-		change(&quotes.Rows[quoteAt(0, strike, side)])
+		want[quoteAt(strike, side)] = status
+		change(&quotes.Rows[quoteAt(strike, side)])
 	}
 	spoil(81, datasets.Put, calibrate.NoBid, func(q *datasets.Quote) { q.Bid = 0 })
 	spoil(83, datasets.Put, calibrate.NoAsk, func(q *datasets.Quote) { q.Ask = 0 })
