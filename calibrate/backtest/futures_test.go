@@ -18,20 +18,6 @@ import (
 	"github.com/skewline/skewline/models/margin"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func near(t *testing.T, name string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", name, got, want, tolerance)
-	}
-}
-
 func synthetic(days int, seed uint64) datasets.Closes {
 	closes, _ := marginsamples.Index(days, seed)
 	return closes
@@ -51,8 +37,8 @@ func TestBreachCountsOnRealCloses(t *testing.T) {
 		file, column, verdict string
 		days, breaches        int
 	}{{"zar-crosses.csv", "USDZAR", "0.40%", 4982, 20}, {"sp500.csv", "", "0.87%", 15355, 134}} {
-		closes := must(datasets.ReadCloses(testenv.Shared(t, "data/closes/"+c.file), datasets.Options{Column: c.column}))
-		r := must(backtest.Futures(t.Context(), closes, backtest.Options{}))
+		closes := testenv.Must(datasets.ReadCloses(testenv.Shared(t, "data/closes/"+c.file), datasets.Options{Column: c.column}))
+		r := testenv.Must(backtest.Futures(t.Context(), closes, backtest.Options{}))
 		if r.Days != c.days || r.Breaches != c.breaches || r.Scores[0].Light != "red" {
 			t.Errorf("%s: %d breaches in %d days, want %d in %d and a red light", c.file, r.Breaches, r.Days, c.breaches, c.days)
 		}
@@ -70,10 +56,10 @@ func TestLaterPricesChangeNoEarlierMargin(t *testing.T) {
 			Reset: []backtest.Reset{backtest.Daily, backtest.Monthly}[random.IntN(2)],
 		}
 		closes := synthetic(160, seed)
-		before := must(backtest.Futures(t.Context(), closes, o))
+		before := testenv.Must(backtest.Futures(t.Context(), closes, o))
 		changed := &closes.Rows[o.Window+1+random.IntN(len(closes.Rows)-o.Window-1)]
 		changed.Price *= 0.5 + random.Float64()
-		for i, b := range must(backtest.Futures(t.Context(), closes, o)).Daily {
+		for i, b := range testenv.Must(backtest.Futures(t.Context(), closes, o)).Daily {
 			a := before.Daily[i]
 			if a.Start < changed.Date && [...]float64{a.Exchange, a.Historical, a.EWMA, a.Filtered} != [...]float64{b.Exchange, b.Historical, b.EWMA, b.Filtered} {
 				t.Fatalf("%+v: the close of %s changed %+v into %+v", o, changed.Date, a, b)
@@ -85,8 +71,8 @@ func TestLaterPricesChangeNoEarlierMargin(t *testing.T) {
 func TestMethodsMatchTheirDefinitions(t *testing.T) {
 	const window, decay, floor = 99, 0.9, 0.8
 	closes := synthetic(300, 7)
-	r := must(backtest.Futures(t.Context(), closes, backtest.Options{Window: window, Confidence: 0.97, Decay: decay, Floor: floor, Multiple: 2, Holding: 4}))
-	returns := must(series.Returns(closes))
+	r := testenv.Must(backtest.Futures(t.Context(), closes, backtest.Options{Window: window, Confidence: 0.97, Decay: decay, Floor: floor, Multiple: 2, Holding: 4}))
+	returns := testenv.Must(series.Returns(closes))
 	ewma := func(i int) float64 {
 		sum := math.Pow(decay, float64(i)) * math.Pow(margin.Deviation(returns[:window]), 2)
 		for j, r := range returns[:i] {
@@ -104,11 +90,11 @@ func TestMethodsMatchTheirDefinitions(t *testing.T) {
 	}
 	for _, n := range []int{0, 1, 120, len(r.Daily) - 1} {
 		day, i := r.Daily[n], window+n
-		near(t, "return", day.Return, returns[i]+returns[i+1]+returns[i+2]+returns[i+3], 1e-12)
-		near(t, "exchange", day.Exchange/2, 2*margin.Deviation(returns[n:i]), 1e-12)
-		near(t, "ewma", day.EWMA/2, 2*ewma(i), 1e-12)
-		near(t, "historical", day.Historical/2, thirdLargest(i, func(int) float64 { return 1 }), 1e-12)
-		near(t, "filtered", day.Filtered/2, thirdLargest(i, floored), 1e-12)
+		testenv.Near(t, "return", day.Return, returns[i]+returns[i+1]+returns[i+2]+returns[i+3], 1e-12)
+		testenv.Near(t, "exchange", day.Exchange/2, 2*margin.Deviation(returns[n:i]), 1e-12)
+		testenv.Near(t, "ewma", day.EWMA/2, 2*ewma(i), 1e-12)
+		testenv.Near(t, "historical", day.Historical/2, thirdLargest(i, func(int) float64 { return 1 }), 1e-12)
+		testenv.Near(t, "filtered", day.Filtered/2, thirdLargest(i, floored), 1e-12)
 	}
 }
 
@@ -121,27 +107,27 @@ func column[T any](rows []T, value func(T) float64) (values []float64) {
 
 func TestMonthlyMarginIsSetAtTheLastCloseOfTheMonthBefore(t *testing.T) {
 	closes := synthetic(200, 1)
-	daily := must(backtest.Futures(t.Context(), closes, backtest.Options{Window: 50})).Daily
+	daily := testenv.Must(backtest.Futures(t.Context(), closes, backtest.Options{Window: 50})).Daily
 	want := daily[0].Exchange
-	for i, day := range must(backtest.Futures(t.Context(), closes, backtest.Options{Window: 50, Reset: backtest.Monthly})).Daily {
+	for i, day := range testenv.Must(backtest.Futures(t.Context(), closes, backtest.Options{Window: 50, Reset: backtest.Monthly})).Daily {
 		if day.Date.Time().Month() != day.Start.Time().Month() {
 			want = daily[i].Exchange
 		}
-		near(t, day.Date.String(), day.Exchange, want, 0)
+		testenv.Near(t, day.Date.String(), day.Exchange, want, 0)
 	}
 }
 
 func TestScoreOfAWorkedExample(t *testing.T) {
-	r := must(backtest.Futures(t.Context(), fromReturns(0.01, -0.01, -0.07, 0.01, 0.01, 0.03), backtest.Options{Window: 2, Multiple: 2}))
+	r := testenv.Must(backtest.Futures(t.Context(), fromReturns(0.01, -0.01, -0.07, 0.01, 0.01, 0.03), backtest.Options{Window: 2, Multiple: 2}))
 	s := r.Scores[0] // the margins are 2%, 10%, 10% and 2%
 	if s.Long != 1 || s.Short != 1 || s.WorstDate != datasets.NewDate(2001, 1, 4) || !r.Daily[0].Breach || r.Daily[0].Date != s.WorstDate {
 		t.Errorf("got %+v", s)
 	}
-	near(t, "worst shortfall", s.WorstShortfall, 0.05, 1e-12)
-	near(t, "mean margin", s.MeanMargin, 0.06, 1e-12)
-	near(t, "a year", s.PerYear, 130, 1e-12)
-	near(t, "peak to trough", s.PeakToTrough, 5, 1e-9)
-	near(t, "largest rise", s.LargestRise, 4, 1e-9)
+	testenv.Near(t, "worst shortfall", s.WorstShortfall, 0.05, 1e-12)
+	testenv.Near(t, "mean margin", s.MeanMargin, 0.06, 1e-12)
+	testenv.Near(t, "a year", s.PerYear, 130, 1e-12)
+	testenv.Near(t, "peak to trough", s.PeakToTrough, 5, 1e-9)
+	testenv.Near(t, "largest rise", s.LargestRise, 4, 1e-9)
 }
 
 func TestNormalReturnsKeepThePromiseAtTheNormalQuantile(t *testing.T) {
@@ -150,22 +136,22 @@ func TestNormalReturnsKeepThePromiseAtTheNormalQuantile(t *testing.T) {
 	for i := range returns {
 		returns[i] = 0.01 * random.NormFloat64()
 	}
-	r := must(backtest.Futures(t.Context(), fromReturns(returns...), backtest.Options{Multiple: 2.5758, Confidence: 0.99}))
-	near(t, "exchange's rate", r.Rate, 0.01, 0.002)
-	near(t, "historical rate", r.Scores[1].Rate, 0.01, 0.002)
-	near(t, "multiple", r.Multiples[0].Multiple, 2.5758, 0.1)
+	r := testenv.Must(backtest.Futures(t.Context(), fromReturns(returns...), backtest.Options{Multiple: 2.5758, Confidence: 0.99}))
+	testenv.Near(t, "exchange's rate", r.Rate, 0.01, 0.002)
+	testenv.Near(t, "historical rate", r.Scores[1].Rate, 0.01, 0.002)
+	testenv.Near(t, "multiple", r.Multiples[0].Multiple, 2.5758, 0.1)
 
 	for i := 12_000; i < len(returns); i += 20 {
 		returns[i] *= 5
 	}
-	later := must(backtest.Futures(t.Context(), fromReturns(returns...), backtest.Options{Confidence: 0.99})).Multiples[0]
+	later := testenv.Must(backtest.Futures(t.Context(), fromReturns(returns...), backtest.Options{Confidence: 0.99})).Multiples[0]
 	if later.Multiple != r.Multiples[0].Multiple || later.LaterLight != "red" {
 		t.Errorf("jumps in the second half must change the judgement and not the multiple: %+v", later)
 	}
 }
 
 func TestPriceThatNeverMovesIsNeverBreached(t *testing.T) {
-	for _, s := range must(backtest.Futures(t.Context(), fromReturns(make([]float64, 30)...), backtest.Options{Window: 10})).Scores {
+	for _, s := range testenv.Must(backtest.Futures(t.Context(), fromReturns(make([]float64, 30)...), backtest.Options{Window: 10})).Scores {
 		if s.Breaches != 0 || s.MeanMargin != 0 {
 			t.Errorf("got %+v", s)
 		}
@@ -193,7 +179,7 @@ func BenchmarkFutures(b *testing.B) {
 		closes := synthetic(margin.DefaultWindow+1+days, 1)
 		b.Run(fmt.Sprintf("days=%d", days), func(b *testing.B) {
 			for b.Loop() {
-				must(backtest.Futures(b.Context(), closes, backtest.Options{}))
+				testenv.Must(backtest.Futures(b.Context(), closes, backtest.Options{}))
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*days), "ns/day")
 		})

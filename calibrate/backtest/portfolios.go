@@ -12,7 +12,6 @@ import (
 
 	"github.com/skewline/skewline/calibrate/clearing"
 	"github.com/skewline/skewline/calibrate/history"
-	"github.com/skewline/skewline/calibrate/pricing"
 	"github.com/skewline/skewline/calibrate/varfuture"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/margin"
@@ -49,7 +48,7 @@ type PortfolioOptions struct {
 	RPVE         float64        `json:"rpve"`
 	SpreadMargin float64        `json:"spread_margin"`
 	ContractSize float64        `json:"contract_size"` // default 1
-	Sticky       pricing.Sticky `json:"sticky"`        // default strike
+	Sticky       surface.Sticky `json:"sticky"`        // default strike
 	Confidence   float64        `json:"confidence"`    // default 0.9995
 
 	Future variance.Future `json:"-"`
@@ -109,7 +108,7 @@ type PortfolioResult struct {
 func Portfolios(ctx context.Context, series history.Series, o PortfolioOptions) (*PortfolioResult, error) {
 	o.VSR, o.Lambda, o.ContractSize = cmp.Or(o.VSR, defaultRange), cmp.Or(o.Lambda, defaultRange), cmp.Or(o.ContractSize, 1)
 	o.Multiple, o.Window = cmp.Or(o.Multiple, margin.DefaultMultiple), cmp.Or(o.Window, margin.DefaultWindow)
-	o.Confidence, o.Sticky = cmp.Or(o.Confidence, defaultConfidence), cmp.Or(o.Sticky, pricing.StickyStrike)
+	o.Confidence, o.Sticky = cmp.Or(o.Confidence, defaultConfidence), cmp.Or(o.Sticky, surface.StickyStrike)
 	overview, err := series.Overview(ctx)
 	if err != nil {
 		return nil, err

@@ -13,6 +13,7 @@ import (
 	"github.com/skewline/skewline/calibrate/backtest"
 	"github.com/skewline/skewline/calibrate/history"
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/testenv"
 	"github.com/skewline/skewline/models/black"
 )
 
@@ -36,8 +37,8 @@ func flatHistory(t *testing.T) history.Series {
 	if err := os.WriteFile(path, []byte(file), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	must(history.Build(t.Context(), []string{path}, dir, history.Options{Fit: calibrate.Options{Model: calibrate.Table, Underlying: "FLAT"}}))
-	return must(must(history.Open(dir)).Series(""))
+	testenv.Must(history.Build(t.Context(), []string{path}, dir, history.Options{Fit: calibrate.Options{Model: calibrate.Table, Underlying: "FLAT"}}))
+	return testenv.Must(testenv.Must(history.Open(dir)).Series(""))
 }
 
 func TestPortfoliosOnAWorkedHistory(t *testing.T) {
@@ -47,7 +48,7 @@ func TestPortfoliosOnAWorkedHistory(t *testing.T) {
 		{Account: "put", Type: datasets.PutOption, Strike: 10000, Expiry: expiry, Contracts: -1},
 		{Account: "variance", Type: datasets.VarianceFuture, Months: 3, Expiry: expiry, Contracts: -1},
 	}}}
-	r := must(backtest.Portfolios(t.Context(), series, o))
+	r := testenv.Must(backtest.Portfolios(t.Context(), series, o))
 	if r.Days != 3 || !strings.Contains(r.Notes[0], "2024-01-11 to 2024-01-15") {
 		t.Fatalf("%d days, with the notes %q", r.Days, r.Notes)
 	}
@@ -59,21 +60,21 @@ func TestPortfoliosOnAWorkedHistory(t *testing.T) {
 		return 10 * black.Option{Type: black.Put, Forward: price, Strike: 10000, T: days / 365}.Price(vol)
 	}
 	jump, fall := r.Daily[3:6], r.Daily[6:9]
-	near(t, "the put's margin", jump[1].Margin, put(9900, 71, 0.13)-put(10000, 72, 0.11), 1e-8)
-	near(t, "its profit", jump[1].Profit, put(10000, 72, 0.11)-put(10000, 71, 0.17), 1e-8)
-	near(t, "its margin at the VSR needed", put(9900, 71, 0.11+jump[1].Needed), put(10000, 71, 0.17), 0.2)
-	near(t, "the future's profit", fall[0].Profit, -20000, 1e-8)
+	testenv.Near(t, "the put's margin", jump[1].Margin, put(9900, 71, 0.13)-put(10000, 72, 0.11), 1e-8)
+	testenv.Near(t, "its profit", jump[1].Profit, put(10000, 72, 0.11)-put(10000, 71, 0.17), 1e-8)
+	testenv.Near(t, "its margin at the VSR needed", put(9900, 71, 0.11+jump[1].Needed), put(10000, 71, 0.17), 0.2)
+	testenv.Near(t, "the future's profit", fall[0].Profit, -20000, 1e-8)
 	if !math.IsNaN(fall[0].Needed) {
 		t.Errorf("a VSR of %g cannot cover a future", fall[0].Needed)
 	}
-	near(t, "the variance future's margin", jump[2].Margin, 13*13-11*11, 0.01)
-	near(t, "its profit on the jump", jump[2].Profit, (52*11*11-51*17*17)/65.0, 0.05)
-	near(t, "its profit on the fall", fall[2].Profit, (51*17*17-50*15*15-2_520_000*math.Pow(math.Log(0.9), 2))/65, 0.05)
+	testenv.Near(t, "the variance future's margin", jump[2].Margin, 13*13-11*11, 0.01)
+	testenv.Near(t, "its profit on the jump", jump[2].Profit, (52*11*11-51*17*17)/65.0, 0.05)
+	testenv.Near(t, "its profit on the fall", fall[2].Profit, (51*17*17-50*15*15-2_520_000*math.Pow(math.Log(0.9), 2))/65, 0.05)
 
 	for _, term := range r.Ranges {
-		near(t, "VSR", term.VSR, 0.06, 1e-12)
-		near(t, "lambda", term.Lambda, 0.06, 1e-12)
-		near(t, "early lambda", term.EarlyLambda, 0.01, 1e-12)
+		testenv.Near(t, "VSR", term.VSR, 0.06, 1e-12)
+		testenv.Near(t, "lambda", term.Lambda, 0.06, 1e-12)
+		testenv.Near(t, "early lambda", term.EarlyLambda, 0.01, 1e-12)
 		if term.LambdaBreaches != 2 || term.VSRBreaches != 2 || term.LambdaDate != datasets.NewDate(2024, 1, 10) {
 			t.Errorf("got %+v", term)
 		}
@@ -81,7 +82,7 @@ func TestPortfoliosOnAWorkedHistory(t *testing.T) {
 }
 
 func TestStandardBooksMirrorEachOther(t *testing.T) {
-	r := must(backtest.Portfolios(t.Context(), flatHistory(t), backtest.PortfolioOptions{}))
+	r := testenv.Must(backtest.Portfolios(t.Context(), flatHistory(t), backtest.PortfolioOptions{}))
 	profits := map[string]float64{}
 	for _, day := range r.Daily {
 		profits[day.Account] += day.Profit
@@ -89,6 +90,6 @@ func TestStandardBooksMirrorEachOther(t *testing.T) {
 	if len(profits) != 6 || profits["long straddle"] <= 0 || profits["long variance"] <= 0 || profits["risk reversal"] >= 0 {
 		t.Errorf("the profits are %v", profits)
 	}
-	near(t, "straddles", profits["long straddle"]+profits["short straddle"], 0, 1e-9)
-	near(t, "the first day's move", r.Daily[0].Move, math.Expm1(3.5*0.10/math.Sqrt(252)), 1e-12)
+	testenv.Near(t, "straddles", profits["long straddle"]+profits["short straddle"], 0, 1e-9)
+	testenv.Near(t, "the first day's move", r.Daily[0].Move, math.Expm1(3.5*0.10/math.Sqrt(252)), 1e-12)
 }

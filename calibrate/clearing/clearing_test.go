@@ -4,14 +4,12 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/skewline/skewline/calibrate/clearing"
-	"github.com/skewline/skewline/calibrate/pricing"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/datasets/samples"
 	"github.com/skewline/skewline/internal/marginsamples"
@@ -25,22 +23,8 @@ var (
 	march, june = datasets.NewDate(2011, 3, 14), datasets.NewDate(2011, 6, 13)
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func near(t *testing.T, name string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", name, got, want, tolerance)
-	}
-}
-
 func sample[T any](read func(string, datasets.Options) (T, error), name string) T {
-	return must(read(name, datasets.Options{Content: must(fs.ReadFile(samples.Files(), name))}))
+	return testenv.Must(read(name, datasets.Options{Content: testenv.Must(fs.ReadFile(samples.Files(), name))}))
 }
 
 // yieldX holds table 3.1 of Kotzé's course notes.
@@ -57,10 +41,10 @@ func future(underlying string, expiry datasets.Date, contracts float64) datasets
 }
 
 func TestFuturesMarginOnRealCloses(t *testing.T) {
-	closes := must(datasets.ReadCloses(testenv.Shared(t, "data/closes/zar-crosses.csv"), datasets.Options{Column: "USDZAR"}))
-	m := must(clearing.Futures(closes, clearing.FuturesOptions{Date: today}))
-	near(t, "breaches a year", m.BreachesPerYear, 1.43, 1e-12)
-	if near(t, "stdev", m.Stdev, 0.01159611, 5e-9); m.BreachesBelow != 4 || m.BreachesAbove != 7 || m.Returns != 2000 {
+	closes := testenv.Must(datasets.ReadCloses(testenv.Shared(t, "data/closes/zar-crosses.csv"), datasets.Options{Column: "USDZAR"}))
+	m := testenv.Must(clearing.Futures(closes, clearing.FuturesOptions{Date: today}))
+	testenv.Near(t, "breaches a year", m.BreachesPerYear, 1.43, 1e-12)
+	if testenv.Near(t, "stdev", m.Stdev, 0.01159611, 5e-9); m.BreachesBelow != 4 || m.BreachesAbove != 7 || m.Returns != 2000 {
 		t.Errorf("got %+v", m)
 	}
 }
@@ -68,7 +52,7 @@ func TestFuturesMarginOnRealCloses(t *testing.T) {
 func TestShortAndGappyHistoryIsSaid(t *testing.T) {
 	closes, _ := marginsamples.Index(300, 1)
 	closes.Rows = slices.Delete(closes.Rows, 100, 120)
-	notes := strings.Join(must(clearing.Futures(closes, clearing.FuturesOptions{})).Notes, "\n")
+	notes := strings.Join(testenv.Must(clearing.Futures(closes, clearing.FuturesOptions{})).Notes, "\n")
 	if !strings.Contains(notes, "279 returns where the rule asks for 2000") || !strings.Contains(notes, "from "+closes.Rows[99].Date.String()) {
 		t.Errorf("the notes are %q", notes)
 	}
@@ -83,20 +67,20 @@ func TestPublishedCashFlows(t *testing.T) {
 		1:  {[]float64{631, 692, 802, 814, 0}, []float64{-631, 140, 347, -37, -1011}},
 		-1: {[]float64{819, 867, 942, 980, 0}, []float64{-819, -249, -532, -13, 2805}},
 	} {
-		l := must(clearing.Follow(t.Context(), sample(datasets.ReadSettlements, "jse-2008-call-prices.csv"), clearing.LedgerOptions{
+		l := testenv.Must(clearing.Follow(t.Context(), sample(datasets.ReadSettlements, "jse-2008-call-prices.csv"), clearing.LedgerOptions{
 			Position:   datasets.Position{Type: datasets.CallOption, Strike: 100, Expiry: datasets.NewDate(2008, 12, 31), Contracts: contracts},
 			Parameters: datasets.MarginParameters{ContractSize: 100, FuturesMargin: 1000, VSR: 0.045},
 		}))
 		var sum float64
 		for i, day := range l.Days {
-			near(t, "premium", day.Premium, []float64{1192, 1393, 1850, 1825, 0}[i], 0)
-			near(t, "margin", day.InitialMargin, want.margins[i], 0)
-			near(t, "cash flow", day.CashFlow, want.flows[i], 0)
+			testenv.Near(t, "premium", day.Premium, []float64{1192, 1393, 1850, 1825, 0}[i], 0)
+			testenv.Near(t, "margin", day.InitialMargin, want.margins[i], 0)
+			testenv.Near(t, "cash flow", day.CashFlow, want.flows[i], 0)
 			sum += day.CashFlow
 		}
-		near(t, "sum of flows", sum, -1192*contracts, 0)
-		near(t, "exercise", l.Exercise, 2000*contracts, 0)
-		near(t, "profit", l.Profit, 808*contracts, 0)
+		testenv.Near(t, "sum of flows", sum, -1192*contracts, 0)
+		testenv.Near(t, "exercise", l.Exercise, 2000*contracts, 0)
+		testenv.Near(t, "profit", l.Profit, 808*contracts, 0)
 	}
 }
 
@@ -106,11 +90,11 @@ func TestLedgersOfAFutureAndOfAPutThatLapses(t *testing.T) {
 		Position: future("", datasets.NewDate(2008, 12, 31), -3), TradedAt: 101,
 		Parameters: datasets.MarginParameters{ContractSize: 100, Move: 0.1, VSR: 0.045},
 	}
-	l := must(clearing.Follow(t.Context(), prices, o))
-	near(t, "the future's flows", l.CashFlows, -3*100*(120-101), 0)
-	near(t, "its margin", l.Days[1].InitialMargin, 3*1060, 0)
+	l := testenv.Must(clearing.Follow(t.Context(), prices, o))
+	testenv.Near(t, "the future's flows", l.CashFlows, -3*100*(120-101), 0)
+	testenv.Near(t, "its margin", l.Days[1].InitialMargin, 3*1060, 0)
 	o.Position.Type, o.Position.Strike, o.TradedAt = datasets.PutOption, 100, 1250
-	near(t, "the put seller's profit", must(clearing.Follow(t.Context(), prices, o)).Profit, 3*1250, 0)
+	testenv.Near(t, "the put seller's profit", testenv.Must(clearing.Follow(t.Context(), prices, o)).Profit, 3*1250, 0)
 }
 
 func TestOffsetsOnPublishedParameters(t *testing.T) {
@@ -123,10 +107,10 @@ func TestOffsetsOnPublishedParameters(t *testing.T) {
 		"series spread":   {[]datasets.Position{future("USDZAR", march, 1), future("EURZAR", june, -1)}, 85 + 40 + 30},
 		"two accounts":    {[]datasets.Position{future("USDZAR", march, 1), {Account: "B", Underlying: "USDZAR", Expiry: march, Type: datasets.Future, Contracts: -1}}, 600},
 	} {
-		near(t, name, must(scan(yieldX(), c.positions...)).Margin, c.want, 1e-9)
+		testenv.Near(t, name, testenv.Must(scan(yieldX(), c.positions...)).Margin, c.want, 1e-9)
 	}
 	unrelated := clearing.ScanOptions{Date: today, Defaults: datasets.MarginParameters{FuturesMargin: 300, SpreadMargin: 15, SeriesMargin: 40}}
-	near(t, "no series", must(scan(unrelated, future("USDZAR", march, 1), future("MAIZE", march, -1))).Margin, 600, 0)
+	testenv.Near(t, "no series", testenv.Must(scan(unrelated, future("USDZAR", march, 1), future("MAIZE", march, -1))).Margin, 600, 0)
 }
 
 func TestFlatBookNeedsNoMargin(t *testing.T) {
@@ -139,7 +123,7 @@ func TestFlatBookNeedsNoMargin(t *testing.T) {
 			}
 			book = append(book, p)
 		}
-		near(t, "margin", must(scan(yieldX(), book...)).Margin, 0, 1e-6)
+		testenv.Near(t, "margin", testenv.Must(scan(yieldX(), book...)).Margin, 0, 1e-6)
 	}
 }
 
@@ -152,12 +136,12 @@ func TestOffsetsNeverRaiseAMargin(t *testing.T) {
 		}
 		var apart float64
 		for _, p := range book {
-			apart += must(scan(o, p)).Margin
+			apart += testenv.Must(scan(o, p)).Margin
 		}
-		m := must(scan(o, book...))
+		m := testenv.Must(scan(o, book...))
 		a := m.Accounts[0]
-		near(t, "gross", a.Gross, apart, 1e-6)
-		near(t, "margin from its parts", a.Gross-a.Netting-a.CalendarOffset-a.SeriesOffset, a.Margin, 1e-6)
+		testenv.Near(t, "gross", a.Gross, apart, 1e-6)
+		testenv.Near(t, "margin from its parts", a.Gross-a.Netting-a.CalendarOffset-a.SeriesOffset, a.Margin, 1e-6)
 		if a.Margin < 0 || a.Margin > apart+1e-6 || slices.ContainsFunc(m.Groups, func(g clearing.Group) bool { return g.Margin > g.Gross+1e-6 }) {
 			t.Fatalf("seed %d: %+v", seed, m)
 		}
@@ -167,7 +151,7 @@ func TestOffsetsNeverRaiseAMargin(t *testing.T) {
 func TestScanOnASurface(t *testing.T) {
 	years := june.YearsSince(today)
 	skew := surface.Table{T: years, Moneyness: []float64{0.5, 1.5}, Vols: []float64{0.4, 0.1}}
-	o := clearing.ScanOptions{Defaults: datasets.MarginParameters{Move: 0.1, VSR: 0.02}, Surfaces: []*surface.Surface{must(surface.New(surface.Spec{
+	o := clearing.ScanOptions{Defaults: datasets.MarginParameters{Move: 0.1, VSR: 0.02}, Surfaces: []*surface.Surface{testenv.Must(surface.New(surface.Spec{
 		Date: today, Expiries: []surface.Expiry{{Date: june, T: years, Forward: 100}}, Shape: surface.Smiles{T: []float64{years}, Smiles: []surface.Smile{skew}},
 	}))}}
 	put := datasets.Position{Expiry: june, Type: datasets.PutOption, Strike: 90, Contracts: -1}
@@ -175,9 +159,9 @@ func TestScanOnASurface(t *testing.T) {
 		return black.Option{Type: black.Put, Forward: 90, Strike: 90, T: years - 1.0/365}.Price(vol+0.02) -
 			black.Option{Type: black.Put, Forward: 100, Strike: 90, T: years}.Price(0.28)
 	}
-	near(t, "each strike keeps its vol", must(scan(o, put)).Margin, loss(0.28), 1e-12)
-	o.Sticky = pricing.StickyDelta
-	near(t, "the skew floats", must(scan(o, put)).Margin, loss(0.25), 1e-12)
+	testenv.Near(t, "each strike keeps its vol", testenv.Must(scan(o, put)).Margin, loss(0.28), 1e-12)
+	o.Sticky = surface.StickyDelta
+	testenv.Near(t, "the skew floats", testenv.Must(scan(o, put)).Margin, loss(0.25), 1e-12)
 	if _, err := scan(o, future("USDZAR", june, 1), future("MAIZE", june, 1)); err == nil || !strings.Contains(err.Error(), "names no underlying") {
 		t.Errorf("two underlyings on one unnamed surface gave %v", err)
 	}
@@ -187,9 +171,9 @@ func TestPositionsThatExpireOnTheDayHaveSettled(t *testing.T) {
 	put := datasets.Position{Account: "B", Underlying: "USDZAR", Expiry: today, Type: datasets.PutOption, Strike: 7, Contracts: -5}
 	noSeries := clearing.ScanOptions{Date: today, Defaults: datasets.MarginParameters{FuturesMargin: 315, SpreadMargin: 15}}
 	for _, o := range []clearing.ScanOptions{yieldX(), noSeries} {
-		m := must(scan(o, future("USDZAR", today, 1), future("USDZAR", june, -1), put))
-		near(t, "the leg that is left", m.Accounts[0].Margin, 315, 1e-9)
-		near(t, "a settled account", m.Accounts[1].Margin, 0, 0)
+		m := testenv.Must(scan(o, future("USDZAR", today, 1), future("USDZAR", june, -1), put))
+		testenv.Near(t, "the leg that is left", m.Accounts[0].Margin, 315, 1e-9)
+		testenv.Near(t, "a settled account", m.Accounts[1].Margin, 0, 0)
 		if len(m.Notes) != 1 || !strings.Contains(m.Notes[0], "USDZAR 2011-02-28 expires on the day") {
 			t.Errorf("the notes are %q", m.Notes)
 		}
@@ -201,9 +185,9 @@ func TestSeasonedVarianceFuturesOffsetNewOnes(t *testing.T) {
 	fresh := datasets.Position{Expiry: datasets.NewDate(2010, 12, 15), Type: datasets.VarianceFuture, Months: 3, Contracts: 1}
 	seasoned := fresh
 	seasoned.Months, seasoned.Contracts = 6, -2
-	near(t, "new", must(scan(o, fresh)).Margin, 120, 1e-9)
-	near(t, "two seasoned", must(scan(o, seasoned)).Margin, 120, 1e-9)
-	near(t, "together", must(scan(o, fresh, seasoned)).Margin, 0, 1e-9)
+	testenv.Near(t, "new", testenv.Must(scan(o, fresh)).Margin, 120, 1e-9)
+	testenv.Near(t, "two seasoned", testenv.Must(scan(o, seasoned)).Margin, 120, 1e-9)
+	testenv.Near(t, "together", testenv.Must(scan(o, fresh, seasoned)).Margin, 0, 1e-9)
 }
 
 func TestPositionsThatCannotBeValuedFailTheScan(t *testing.T) {
@@ -231,7 +215,7 @@ func BenchmarkScan(b *testing.B) {
 		}
 		b.Run(fmt.Sprintf("positions=%d", n), func(b *testing.B) {
 			for b.Loop() {
-				must(scan(o, positions...))
+				testenv.Must(scan(o, positions...))
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*n), "ns/position")
 		})

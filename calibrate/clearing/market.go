@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/skewline/skewline/calibrate/internal/fairvariance"
-	"github.com/skewline/skewline/calibrate/pricing"
 	"github.com/skewline/skewline/calibrate/varfuture"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/black"
@@ -34,7 +33,7 @@ type ScanOptions struct {
 	// A surface with no name cannot serve positions in several underlyings.
 	Surfaces []*surface.Surface
 	// Sticky says what keeps a surface's vol as the price moves; by default each strike.
-	Sticky pricing.Sticky
+	Sticky surface.Sticky
 
 	Future variance.Future // the point value of variance futures
 	Strip  variance.Strip  // prices them on a surface
@@ -85,8 +84,8 @@ func newMarket(o ScanOptions) (*market, error) {
 	if o.Date.IsZero() {
 		return nil, errors.New("the scan has no date; give one, or a surface")
 	}
-	if !slices.Contains([]pricing.Sticky{"", pricing.StickyStrike, pricing.StickyDelta}, o.Sticky) {
-		return nil, fmt.Errorf("sticky is %q; choose strike or delta", o.Sticky)
+	if err := o.Sticky.Validate(); err != nil {
+		return nil, err
 	}
 	m := &market{ScanOptions: o, rows: map[class]datasets.MarginParameters{}, classes: map[class]terms{}, arrays: map[instrument]*margin.RiskArray{}}
 	for _, row := range o.Parameters {
@@ -227,7 +226,7 @@ func (m *market) optionArray(i instrument, t terms) (margin.RiskArray, error) {
 		if t.surface.Extrapolated(t.t, i.strike/t.Forward) {
 			m.note("%s: some vols are extrapolated beyond the fitted strikes or expiries", i.class)
 		}
-		if m.Sticky == pricing.StickyDelta {
+		if m.Sticky == surface.StickyDelta {
 			smile = func(moneyness float64) (float64, error) { return t.surface.Vol(t.t, moneyness) }
 		}
 	}

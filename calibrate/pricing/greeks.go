@@ -6,6 +6,7 @@ import (
 
 	"github.com/skewline/skewline/models/exotic"
 	"github.com/skewline/skewline/models/hedge"
+	"github.com/skewline/skewline/surface"
 )
 
 // Finite differences move the underlying by a share of its total vol, and vol by
@@ -58,7 +59,7 @@ func (p *position) risk(ctx context.Context) (hedge.Risk, error) {
 	if err != nil {
 		return hedge.Risk{}, err
 	}
-	if g, ok := p.analytic(); ok && (p.options.Sticky == StickyStrike || !p.reader.view.skewed) {
+	if g, ok := p.analytic(); ok && (p.options.Sticky == surface.StickyStrike || !p.reader.view.skewed) {
 		return hedge.Risk{Value: value, Delta: g.Delta, Gamma: g.Gamma, Vega: g.Vega}, nil
 	}
 	spot, vol := p.steps()

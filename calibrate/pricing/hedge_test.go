@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/skewline/skewline/calibrate/pricing"
+	"github.com/skewline/skewline/internal/testenv"
 	"github.com/skewline/skewline/models/hedge"
 )
 
@@ -37,11 +38,11 @@ func TestHedgedBookIsFlatWhenRepriced(t *testing.T) {
 		}
 		return sum
 	}
-	near(t, "cash", result.Cash, -worth(0, 0), 1e-8)
-	near(t, "delta", (worth(0.01, 0)-worth(-0.01, 0))/0.02, 0, 1e-5*math.Abs(result.Book.Delta))
-	near(t, "gamma", (worth(0.01, 0)+worth(-0.01, 0)-2*worth(0, 0))/1e-4, 0, 1e-5*math.Abs(result.Book.Gamma))
-	near(t, "vega", (worth(0, 1e-5)-worth(0, -1e-5))/2e-5, 0, 1e-5*math.Abs(result.Book.Vega))
-	near(t, "scenario", result.Scenarios[0].Hedged, worth(3, -0.01)-worth(0, 0), 1e-8)
+	testenv.Near(t, "cash", result.Cash, -worth(0, 0), 1e-8)
+	testenv.Near(t, "delta", (worth(0.01, 0)-worth(-0.01, 0))/0.02, 0, 1e-5*math.Abs(result.Book.Delta))
+	testenv.Near(t, "gamma", (worth(0.01, 0)+worth(-0.01, 0)-2*worth(0, 0))/1e-4, 0, 1e-5*math.Abs(result.Book.Gamma))
+	testenv.Near(t, "vega", (worth(0, 1e-5)-worth(0, -1e-5))/2e-5, 0, 1e-5*math.Abs(result.Book.Vega))
+	testenv.Near(t, "scenario", result.Scenarios[0].Hedged, worth(3, -0.01)-worth(0, 0), 1e-8)
 }
 
 func TestHedgeSaysWhyThereIsNone(t *testing.T) {
@@ -69,5 +70,5 @@ func TestStaticHedgeCostsTheBarrierOnAFuture(t *testing.T) {
 	if err != nil || len(result.Legs) != 4 {
 		t.Fatalf("got %+v, %v", result, err)
 	}
-	near(t, "cost", result.Cost, result.Value, 1e-9)
+	testenv.Near(t, "cost", result.Cost, result.Value, 1e-9)
 }

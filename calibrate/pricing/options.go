@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/skewline/skewline/models/exotic"
+	"github.com/skewline/skewline/surface"
 )
 
 // Method is a way of valuing an instrument.
@@ -23,21 +24,12 @@ const (
 	ImpliedTree Method = "implied-tree" // Derman and Kani's, for vanillas
 )
 
-// Sticky says what keeps its vol when the underlying moves.
-type Sticky string
-
-// The rules for moving the smile.
-const (
-	StickyStrike Sticky = "strike"
-	StickyDelta  Sticky = "delta" // each moneyness, and so each delta
-)
-
 // Options holds the settings of a valuation. Zero values are defaults.
 type Options struct {
-	Method       Method  // Auto by default
-	Sticky       Sticky  // StickyStrike by default
-	Move         float64 // of the underlying, for impact delta and gamma; 0.01 by default
-	ContractSize float64 // for instruments that give none; 1 by default
+	Method       Method         // Auto by default
+	Sticky       surface.Sticky // surface.StickyStrike by default
+	Move         float64        // of the underlying, for impact delta and gamma; 0.01 by default
+	ContractSize float64        // for instruments that give none; 1 by default
 	// Simulation's Steps also sets those of the trees.
 	exotic.Simulation
 }
@@ -50,7 +42,7 @@ const (
 )
 
 func (o Options) withDefaults() Options {
-	o.Method, o.Sticky = cmp.Or(o.Method, Auto), cmp.Or(o.Sticky, StickyStrike)
+	o.Method, o.Sticky = cmp.Or(o.Method, Auto), cmp.Or(o.Sticky, surface.StickyStrike)
 	o.Move, o.ContractSize = cmp.Or(o.Move, defaultMove), cmp.Or(o.ContractSize, 1)
 	return o
 }
@@ -60,12 +52,10 @@ func (o Options) Validate() error {
 	switch o = o.withDefaults(); {
 	case !slices.Contains([]Method{Auto, Formula, MonteCarlo, Tree, ImpliedTree}, o.Method):
 		return fmt.Errorf("there is no method %q; choose auto, formula, monte-carlo, tree or implied-tree", o.Method)
-	case o.Sticky != StickyStrike && o.Sticky != StickyDelta:
-		return fmt.Errorf("vols cannot be sticky by %q; choose strike or delta", o.Sticky)
 	case !(o.Move > 0 && o.Move < 1):
 		return fmt.Errorf("the impact move is %g%%; it must be above 0 and below 100%%", 100*o.Move)
 	}
-	return checkSize(o.ContractSize)
+	return cmp.Or(o.Sticky.Validate(), checkSize(o.ContractSize))
 }
 
 func checkSize(size float64) error {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/skewline/skewline/calibrate/pricing"
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/testenv"
 	"github.com/skewline/skewline/models/black"
 	"github.com/skewline/skewline/models/exotic"
 	"github.com/skewline/skewline/models/fx"
@@ -51,13 +52,6 @@ func value(t *testing.T, in record, m pricing.Market, options pricing.Options) p
 		t.Fatalf("%+v: %v", in, err)
 	}
 	return v
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s: got %.10g, want %.10g ± %.3g", what, got, want, tolerance)
-	}
 }
 
 func days(counts ...float64) []float64 {
@@ -123,7 +117,7 @@ func TestRecordsBecomeTheirContracts(t *testing.T) {
 			}
 			want += price
 		}
-		near(t, name, value(t, c.record, market, pricing.Options{}).Premium, want, 1e-8)
+		testenv.Near(t, name, value(t, c.record, market, pricing.Options{}).Premium, want, 1e-8)
 	}
 }
 
@@ -168,7 +162,7 @@ func TestGreeksAgainstRepricing(t *testing.T) {
 	for _, m := range []pricing.Market{market, onFuture, margined, lagged} {
 		up, down := m, m
 		up.Rate, down.Rate = m.Rate+1e-5, m.Rate-1e-5
-		near(t, "rho", value(t, option, m, pricing.Options{}).Rho,
+		testenv.Near(t, "rho", value(t, option, m, pricing.Options{}).Rho,
 			(value(t, option, up, pricing.Options{}).Premium-value(t, option, down, pricing.Options{}).Premium)/2e-5, 1e-6)
 	}
 	for _, in := range []record{
@@ -183,10 +177,10 @@ func TestGreeksAgainstRepricing(t *testing.T) {
 			return value(t, in, m, pricing.Options{}).Premium
 		}
 		v := value(t, in, market, pricing.Options{})
-		near(t, v.Instrument+" delta", v.Delta, (at(0.005, 0, 0)-at(-0.005, 0, 0))/0.01, 1e-4)
-		near(t, v.Instrument+" gamma", v.Gamma, (at(0.005, 0, 0)+at(-0.005, 0, 0)-2*v.Premium)/0.005/0.005, 1e-4)
-		near(t, v.Instrument+" vega", v.Vega, (at(0, 1e-4, 0)-at(0, -1e-4, 0))/2e-4, 1e-3)
-		near(t, v.Instrument+" decay", v.TimeDecay, at(0, 0, 1)-v.Premium, 1e-10)
+		testenv.Near(t, v.Instrument+" delta", v.Delta, (at(0.005, 0, 0)-at(-0.005, 0, 0))/0.01, 1e-4)
+		testenv.Near(t, v.Instrument+" gamma", v.Gamma, (at(0.005, 0, 0)+at(-0.005, 0, 0)-2*v.Premium)/0.005/0.005, 1e-4)
+		testenv.Near(t, v.Instrument+" vega", v.Vega, (at(0, 1e-4, 0)-at(0, -1e-4, 0))/2e-4, 1e-3)
+		testenv.Near(t, v.Instrument+" decay", v.TimeDecay, at(0, 0, 1)-v.Premium, 1e-10)
 	}
 }
 
@@ -195,27 +189,27 @@ func TestLags(t *testing.T) {
 	m := market
 	m.SpotLag, m.DeliveryLag = 2, 3
 	v := value(t, record{Type: call, Strike: 100}, m, pricing.Options{})
-	near(t, "forward", v.Forward, 100*math.Exp(0.04*368/365), 1e-10)
-	near(t, "discount", v.Discount, math.Exp(-0.05*368/365), 1e-12)
+	testenv.Near(t, "forward", v.Forward, 100*math.Exp(0.04*368/365), 1e-10)
+	testenv.Near(t, "discount", v.Discount, math.Exp(-0.05*368/365), 1e-12)
 }
 
 // Under sticky delta the delta gains vega × ∂vol/∂spot, and that slope is 0.2/spot at the money.
 func TestStickyRules(t *testing.T) {
 	m, option := skewedMarket(t, 100), record{Type: call, Strike: 104}
 	byStrike := value(t, option, m, pricing.Options{})
-	byDelta := value(t, option, m, pricing.Options{Sticky: pricing.StickyDelta})
-	near(t, "delta", byDelta.Delta, byStrike.Delta+byStrike.Vega*0.2/100, 1e-6)
+	byDelta := value(t, option, m, pricing.Options{Sticky: surface.StickyDelta})
+	testenv.Near(t, "delta", byDelta.Delta, byStrike.Delta+byStrike.Vega*0.2/100, 1e-6)
 	for _, v := range []pricing.Valuation{byStrike, byDelta} {
-		near(t, "impact delta", v.ImpactDelta, v.Delta, 1e-3)
-		near(t, "impact gamma", v.ImpactGamma, v.Gamma*100*0.01, 1e-4)
+		testenv.Near(t, "impact delta", v.ImpactDelta, v.Delta, 1e-3)
+		testenv.Near(t, "impact gamma", v.ImpactGamma, v.Gamma*100*0.01, 1e-4)
 	}
 }
 
 func TestSurfaceWithoutSpotPricesOnTheOwnFuture(t *testing.T) {
 	v := value(t, record{Type: call, Strike: 104}, skewedMarket(t, 0), pricing.Options{})
 	option := black.Option{Type: black.Call, Forward: 104, Strike: 104, T: 1, Discount: 0.95}
-	near(t, "premium", v.Premium, option.Price(0.2), 1e-10)
-	near(t, "delta", v.Delta, option.Greeks(0.2).Delta, 1e-10)
+	testenv.Near(t, "premium", v.Premium, option.Price(0.2), 1e-10)
+	testenv.Near(t, "delta", v.Delta, option.Greeks(0.2).Delta, 1e-10)
 }
 
 func TestMethods(t *testing.T) {
@@ -226,15 +220,15 @@ func TestMethods(t *testing.T) {
 	}
 	exact := value(t, barrier, market, pricing.Options{})
 	simulated := value(t, barrier, market, pricing.Options{Method: pricing.MonteCarlo, Simulation: quick})
-	near(t, "premium", simulated.Premium, exact.Premium, 3*simulated.StandardError)
-	near(t, "delta", simulated.Delta, exact.Delta, 0.01)
-	near(t, "gamma", simulated.Gamma, exact.Gamma, 0.003)
-	near(t, "vega", simulated.Vega, exact.Vega, 2)
+	testenv.Near(t, "premium", simulated.Premium, exact.Premium, 3*simulated.StandardError)
+	testenv.Near(t, "delta", simulated.Delta, exact.Delta, 0.01)
+	testenv.Near(t, "gamma", simulated.Gamma, exact.Gamma, 0.003)
+	testenv.Near(t, "vega", simulated.Vega, exact.Vega, 2)
 
 	american := record{Type: put, Strike: 105, Exercise: datasets.American}
 	for _, method := range []pricing.Method{pricing.Tree, pricing.ImpliedTree} {
 		want, got := value(t, american, market, pricing.Options{}), value(t, american, market, pricing.Options{Method: method})
-		near(t, string(method), got.Premium, want.Premium, 0.01)
-		near(t, string(method)+" delta", got.Delta, want.Delta, 0.005)
+		testenv.Near(t, string(method), got.Premium, want.Premium, 0.01)
+		testenv.Near(t, string(method)+" delta", got.Delta, want.Delta, 0.005)
 	}
 }

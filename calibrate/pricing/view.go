@@ -96,13 +96,13 @@ type shift struct{ spot, vol, time float64 }
 type shifted struct {
 	exotic.Market
 	shift
-	sticky Sticky
+	sticky surface.Sticky
 }
 
 func (s shifted) Forward(t float64) float64 { return s.Market.Forward(t) * (1 + s.spot) }
 
 func (s shifted) ImpliedVol(t, strike float64) float64 {
-	if s.sticky == StickyDelta {
+	if s.sticky == surface.StickyDelta {
 		strike /= 1 + s.spot
 	}
 	if vol := s.Market.ImpliedVol(t, strike) + s.vol; vol > 0 {

@@ -11,6 +11,7 @@ import (
 	"github.com/skewline/skewline/calibrate/skew"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/datasets/samples"
+	"github.com/skewline/skewline/internal/testenv"
 	"github.com/skewline/skewline/models/black"
 	"github.com/skewline/skewline/models/essvi"
 	"github.com/skewline/skewline/surface"
@@ -22,19 +23,12 @@ var (
 	usdzarFuture = []float64{7.15, 7.25, 7.35, 7.45}
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func parse(text string) datasets.Skew {
-	return must(datasets.ReadSkew("skew.csv", datasets.Options{Content: []byte(text)}))
+	return testenv.Must(datasets.ReadSkew("skew.csv", datasets.Options{Content: []byte(text)}))
 }
 
 func usdzar(form string) datasets.Skew {
-	table := parse(string(must(fs.ReadFile(samples.Files(), "usdzar-2011-02-"+form+"-skew.csv"))))
+	table := parse(string(testenv.Must(fs.ReadFile(samples.Files(), "usdzar-2011-02-"+form+"-skew.csv"))))
 	for i := range table.Smiles {
 		table.Smiles[i].Forward = usdzarFuture[i]
 	}
@@ -43,17 +37,10 @@ func usdzar(form string) datasets.Skew {
 
 func fitted(underlying string) *surface.Surface {
 	t := june.YearsSince(day)
-	return must(surface.New(surface.Spec{
+	return testenv.Must(surface.New(surface.Spec{
 		Underlying: underlying, Date: day, Expiries: []surface.Expiry{{Date: june, T: t, Forward: 100}},
 		Shape: essvi.Surface{Slices: []essvi.Slice{{T: t, Theta: 0.04 * t, Psi: 0.1, Rho: -0.6}}},
 	}))
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %.7g, want %.7g", what, got, want)
-	}
 }
 
 func ExamplePublish() {
@@ -73,19 +60,19 @@ func ExamplePublish() {
 func TestThePublishedUSDZARTablesConvertIntoEachOther(t *testing.T) {
 	const tolerance = 0.003 / 100 // rounding, and a straight line across a strike step of 5 cents
 	floating := usdzar("floating")
-	fromStrikes := must(skew.Publish(must(skew.Surface(usdzar("strike"), day)), skew.PublishOptions{}))
+	fromStrikes := testenv.Must(skew.Publish(testenv.Must(skew.Surface(usdzar("strike"), day)), skew.PublishOptions{}))
 	for i := range floating.Smiles {
 		floating.Smiles[i].ATMVol = fromStrikes.Floating[13*i].ATMVol
 	}
-	fromFloating := must(skew.Surface(floating, day))
+	fromFloating := testenv.Must(skew.Surface(floating, day))
 	shared, worst := 0, 0.0
 	for i, point := range fromStrikes.Floating {
 		if math.IsNaN(point.Vol) {
 			continue
 		}
 		shared, worst = shared+1, max(worst, math.Abs(point.Offset-floating.Smiles[i/13].Vols[i%13]))
-		byStrike := must(skew.Publish(fromFloating, skew.PublishOptions{Strikes: []float64{point.Strike}})).ByStrike[i/13]
-		near(t, "the vol at the strike of "+point.Label, byStrike.Vol, point.Vol, tolerance)
+		byStrike := testenv.Must(skew.Publish(fromFloating, skew.PublishOptions{Strikes: []float64{point.Strike}})).ByStrike[i/13]
+		testenv.Near(t, "the vol at the strike of "+point.Label, byStrike.Vol, point.Vol, tolerance)
 	}
 	if t.Logf("%d shared points agree to %.4f vol points", shared, 100*worst); shared != 14 || worst > tolerance {
 		t.Fail()
@@ -93,7 +80,7 @@ func TestThePublishedUSDZARTablesConvertIntoEachOther(t *testing.T) {
 }
 
 func TestDeltaTableHasItsDeltas(t *testing.T) {
-	for _, point := range must(skew.Publish(fitted(""), skew.PublishOptions{})).ByDelta {
+	for _, point := range testenv.Must(skew.Publish(fitted(""), skew.PublishOptions{})).ByDelta {
 		var delta float64
 		if _, err := fmt.Sscanf(point.Label[:2], "%g", &delta); err != nil {
 			continue // ATM
@@ -102,22 +89,22 @@ func TestDeltaTableHasItsDeltas(t *testing.T) {
 		if strings.HasSuffix(point.Label, "P") {
 			option.Type, delta = black.Put, -delta
 		}
-		near(t, point.Label, option.Greeks(point.Vol).Delta, delta/100, 1e-10)
+		testenv.Near(t, point.Label, option.Greeks(point.Vol).Delta, delta/100, 1e-10)
 	}
 }
 
 func TestMoveKeepsTheVolOfAStrikeOrOfAMoneyness(t *testing.T) {
-	for _, s := range []*surface.Surface{fitted(""), must(skew.Surface(usdzar("strike"), day))} {
+	for _, s := range []*surface.Surface{fitted(""), testenv.Must(skew.Surface(usdzar("strike"), day))} {
 		var forwards []float64
 		for _, e := range s.Spec().Expiries {
 			forwards = append(forwards, 1.02*e.Forward)
 		}
-		byStrike, byDelta := must(skew.Move(s, forwards, skew.StickyStrike)), must(skew.Move(s, forwards, skew.StickyDelta))
+		byStrike, byDelta := testenv.Must(skew.Move(s, forwards, surface.StickyStrike)), testenv.Must(skew.Move(s, forwards, surface.StickyDelta))
 		for _, e := range s.Spec().Expiries {
 			for _, moneyness := range []float64{0.961, 1, 1.043} {
-				was := must(s.Vol(e.T, moneyness))
-				near(t, "by strike", must(byStrike.Vol(e.T, moneyness*e.Forward/byStrike.Forward(e.T))), was, 2e-6)
-				near(t, "by delta", must(byDelta.Vol(e.T, moneyness)), was, 0)
+				was := testenv.Must(s.Vol(e.T, moneyness))
+				testenv.Near(t, "by strike", testenv.Must(byStrike.Vol(e.T, moneyness*e.Forward/byStrike.Forward(e.T))), was, 2e-6)
+				testenv.Near(t, "by delta", testenv.Must(byDelta.Vol(e.T, moneyness)), was, 0)
 			}
 		}
 	}
@@ -125,29 +112,29 @@ func TestMoveKeepsTheVolOfAStrikeOrOfAMoneyness(t *testing.T) {
 
 func TestChangeIsFromThePreviousSurface(t *testing.T) {
 	s := fitted("")
-	atm := must(skew.Publish(s, skew.PublishOptions{Previous: must(skew.Move(s, []float64{95}, skew.StickyStrike))})).Floating[6]
-	near(t, "the change at the money", atm.VolChange, atm.Vol-must(s.Vol(atm.T, 0.95)), 1e-12)
+	atm := testenv.Must(skew.Publish(s, skew.PublishOptions{Previous: testenv.Must(skew.Move(s, []float64{95}, surface.StickyStrike))})).Floating[6]
+	testenv.Near(t, "the change at the money", atm.VolChange, atm.Vol-testenv.Must(s.Vol(atm.T, 0.95)), 1e-12)
 }
 
 func TestAFloatingSkewIsZeroAtTheMoneyWithoutSayingSo(t *testing.T) {
-	tables := must(skew.NewTables(parse("moneyness,2011-06-13\n105%,-0.81%\n"), day))
-	near(t, "the adjustment", must(tables.Adjustment("", june, 105, 100)), -0.0081, 1e-12)
-	tables = must(skew.NewTables(parse("moneyness,2011-06-13\n95%,2%\n105%,-0.81%\n"), day))
-	near(t, "the adjustment across the gap", must(tables.Adjustment("", june, 105, 100)), -0.0081, 1e-12)
+	tables := testenv.Must(skew.NewTables(parse("moneyness,2011-06-13\n105%,-0.81%\n"), day))
+	testenv.Near(t, "the adjustment", testenv.Must(tables.Adjustment("", june, 105, 100)), -0.0081, 1e-12)
+	tables = testenv.Must(skew.NewTables(parse("moneyness,2011-06-13\n95%,2%\n105%,-0.81%\n"), day))
+	testenv.Near(t, "the adjustment across the gap", testenv.Must(tables.Adjustment("", june, 105, 100)), -0.0081, 1e-12)
 }
 
 func TestAdjustments(t *testing.T) {
-	floating, byStrike := must(skew.NewTables(usdzar("floating"), day)), must(skew.NewTables(usdzar("strike"), day))
+	floating, byStrike := testenv.Must(skew.NewTables(usdzar("floating"), day)), testenv.Must(skew.NewTables(usdzar("strike"), day))
 	september := datasets.NewDate(2011, 9, 19)
-	near(t, "at a level", must(floating.Adjustment("ANY", june, 105, 100)), 0.01401, 1e-12)
-	near(t, "between levels", must(floating.Adjustment("ANY", june, 102.5, 100)), 0.01401/2, 1e-12)
-	near(t, "between expiries", must(floating.Adjustment("ANY", (june+september)/2, 105, 100)), (0.01401+0.00982)/2, 1e-12)
-	near(t, "by strike", must(byStrike.Adjustment("", june, 7.5, 7.25)), 0.154761-0.145710, 1e-12)
+	testenv.Near(t, "at a level", testenv.Must(floating.Adjustment("ANY", june, 105, 100)), 0.01401, 1e-12)
+	testenv.Near(t, "between levels", testenv.Must(floating.Adjustment("ANY", june, 102.5, 100)), 0.01401/2, 1e-12)
+	testenv.Near(t, "between expiries", testenv.Must(floating.Adjustment("ANY", (june+september)/2, 105, 100)), (0.01401+0.00982)/2, 1e-12)
+	testenv.Near(t, "by strike", testenv.Must(byStrike.Adjustment("", june, 7.5, 7.25)), 0.154761-0.145710, 1e-12)
 	if _, err := floating.Adjustment("ANY", june, 131, 100); err == nil {
 		t.Error("a strike beyond the table has an adjustment")
 	}
-	book := must(skew.NewTables(parse("underlying,moneyness,2011-06-13\nA,90%,2%\nA,100%,0%\nB,90%,3%\nB,100%,0%\n"), day))
-	near(t, "B's own", must(book.Adjustment("b", june, 90, 100)), 0.03, 1e-12)
+	book := testenv.Must(skew.NewTables(parse("underlying,moneyness,2011-06-13\nA,90%,2%\nA,100%,0%\nB,90%,3%\nB,100%,0%\n"), day))
+	testenv.Near(t, "B's own", testenv.Must(book.Adjustment("b", june, 90, 100)), 0.03, 1e-12)
 	if covered, _ := book.Covers("C", june); covered {
 		t.Error("C takes another's skew")
 	}
@@ -159,10 +146,10 @@ func TestPollJoinsFormsAndFindsWhoIsOutOfLine(t *testing.T) {
 		{Contributor: "strikes", Skew: parse("strike,2011-06-13\n45,23.4%\n50,20%\n55,18%\nforward,50\n")},
 		{Contributor: "steep", Skew: parse("moneyness,2011-06-13\n90%,28.4%\n100%,20.2%\n")},
 	}
-	all, kept := must(skew.Poll(poll, skew.PollOptions{})), must(skew.Poll(poll, skew.PollOptions{ExcludeOutOfLine: true}))
-	near(t, "the mean at 90%", all.Points[0].Offset, (0.03+0.034+0.082)/3, 1e-12)
-	near(t, "the mean without the steep one", kept.Points[0].Offset, 0.032, 1e-12)
-	near(t, "the vol at 110%", all.Points[4].Vol, 0.201-0.02, 1e-12)
+	all, kept := testenv.Must(skew.Poll(poll, skew.PollOptions{})), testenv.Must(skew.Poll(poll, skew.PollOptions{ExcludeOutOfLine: true}))
+	testenv.Near(t, "the mean at 90%", all.Points[0].Offset, (0.03+0.034+0.082)/3, 1e-12)
+	testenv.Near(t, "the mean without the steep one", kept.Points[0].Offset, 0.032, 1e-12)
+	testenv.Near(t, "the vol at 110%", all.Points[4].Vol, 0.201-0.02, 1e-12)
 	for _, s := range all.Standings {
 		if s.OutOfLine != (s.Contributor == "steep") {
 			t.Errorf("%+v", s)
@@ -179,8 +166,8 @@ func TestRelations(t *testing.T) {
 	for relation, want := range map[skew.Relation]float64{
 		skew.Proportional: 2 * 0.03, skew.Parallel: 0.03, skew.Standardised: 2 * 0.3 * (1 - math.Sqrt(0.9)),
 	} {
-		smile := must(skew.Relate(index, []datasets.Mark{{Underlying: "XYZ", Expiry: june, Vol: 0.4}}, day, relation)).Smiles[0]
-		near(t, string(relation), smile.Vols[slices.Index(smile.Levels, 0.9)], want, 1e-12)
+		smile := testenv.Must(skew.Relate(index, []datasets.Mark{{Underlying: "XYZ", Expiry: june, Vol: 0.4}}, day, relation)).Smiles[0]
+		testenv.Near(t, string(relation), smile.Vols[slices.Index(smile.Levels, 0.9)], want, 1e-12)
 	}
 	if _, err := skew.Relate(usdzar("floating"), []datasets.Mark{{Expiry: june, Vol: 0.4}}, day, ""); err == nil {
 		t.Error("an index with no ATM vol gave a skew")

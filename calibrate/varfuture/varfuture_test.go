@@ -16,14 +16,7 @@ import (
 
 var jse = datasets.Calendar{Name: "jse"}
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func day(text string) datasets.Date { return must(datasets.ParseDate(text)) }
+func day(text string) datasets.Date { return testenv.Must(datasets.ParseDate(text)) }
 
 func TestCodes(t *testing.T) {
 	for code, want := range map[string]string{
@@ -32,7 +25,7 @@ func TestCodes(t *testing.T) {
 		"Jun13 SAV3": "Jun13 SAV3 2013-03-20 2013-06-20", // 21 March is Human Rights Day
 		"MAR09-SAV6": "Mar09 SAV6 2008-09-18 2009-03-19",
 	} {
-		c := must(varfuture.ParseCode(code, jse))
+		c := testenv.Must(varfuture.ParseCode(code, jse))
 		if got := fmt.Sprint(c, c.Listing, c.Expiry); got != want {
 			t.Errorf("%s is %s, want %s", code, got, want)
 		}
@@ -45,9 +38,9 @@ func TestCodes(t *testing.T) {
 }
 
 func TestMonthsStepDownOnThirdThursdays(t *testing.T) {
-	c := must(varfuture.ParseCode("Dec10 SAV6", jse))
+	c := testenv.Must(varfuture.ParseCode("Dec10 SAV6", jse))
 	for date, want := range map[string]int{"2010-06-17": 6, "2010-07-14": 6, "2010-07-15": 5, "2010-09-16": 3, "2010-12-14": 1} {
-		if got := must(c.Age(day(date))).MonthsLeft; got != want {
+		if got := testenv.Must(c.Age(day(date))).MonthsLeft; got != want {
 			t.Errorf("%s: %d months left, want %d", date, got, want)
 		}
 	}
@@ -89,23 +82,23 @@ func checkSum(t *testing.T, l *varfuture.Ledger, closes datasets.Closes, ceiling
 }
 
 func TestLedgerOverRealClosesSumsToThePayoff(t *testing.T) {
-	closes := must(datasets.ReadCloses(testenv.Shared(t, "data/closes/sp500.csv"), datasets.Options{}))
-	vix := must(varfuture.IndexImplied(must(datasets.ReadCloses(testenv.Shared(t, "data/closes/vix.csv"), datasets.Options{}))))
-	p := varfuture.Position{Contract: must(varfuture.ParseCode("Dec08 SAV3", datasets.Calendar{Name: "us"})), Contracts: -137}
+	closes := testenv.Must(datasets.ReadCloses(testenv.Shared(t, "data/closes/sp500.csv"), datasets.Options{}))
+	vix := testenv.Must(varfuture.IndexImplied(testenv.Must(datasets.ReadCloses(testenv.Shared(t, "data/closes/vix.csv"), datasets.Options{}))))
+	p := varfuture.Position{Contract: testenv.Must(varfuture.ParseCode("Dec08 SAV3", datasets.Calendar{Name: "us"})), Contracts: -137}
 	p.Future.ListingVariance = 400
-	capped := must(varfuture.Follow(t.Context(), p, closes, vix))
+	capped := testenv.Must(varfuture.Follow(t.Context(), p, closes, vix))
 	if checkSum(t, capped, closes, 2500); !capped.Capped {
 		t.Error("the autumn of 2008 did not reach the cap")
 	}
 	p.Future.Uncapped = true
-	checkSum(t, must(varfuture.Follow(t.Context(), p, closes, vix)), closes, math.Inf(1))
+	checkSum(t, testenv.Must(varfuture.Follow(t.Context(), p, closes, vix)), closes, math.Inf(1))
 }
 
 func TestAMarkNearTheCapIsNoted(t *testing.T) {
 	closes, _ := marginsamples.Index(260, 1)
 	notes := func(f variance.Future) string {
-		p := varfuture.Position{Contract: must(varfuture.ParseCode("Sep00 SAV3", jse)), Contracts: 1, Future: f}
-		return strings.Join(must(varfuture.Follow(t.Context(), p, closes, varfuture.FlatImplied(0.4))).Notes, "\n")
+		p := varfuture.Position{Contract: testenv.Must(varfuture.ParseCode("Sep00 SAV3", jse)), Contracts: 1, Future: f}
+		return strings.Join(testenv.Must(varfuture.Follow(t.Context(), p, closes, varfuture.FlatImplied(0.4))).Notes, "\n")
 	}
 	for want, f := range map[string]variance.Future{"yet to bind": {Cap: 1.2}, "read as variance points": {ListingVariance: 40}} {
 		if got := notes(f); !strings.Contains(got, want) {
@@ -121,18 +114,18 @@ func TestEveryLedgerSumsToItsPayoff(t *testing.T) {
 	for seed := range uint64(20) {
 		closes, vols := marginsamples.Index(260, seed)
 		p := varfuture.Position{
-			Contract: must(varfuture.ParseCode("Sep00 SAV6", jse)), Vega: 1000 * (float64(seed) - 9.5),
+			Contract: testenv.Must(varfuture.ParseCode("Sep00 SAV6", jse)), Vega: 1000 * (float64(seed) - 9.5),
 			Traded: closes.Rows[60+seed].Date, Future: variance.Future{Cap: 1 + float64(seed%2)},
 		}
-		l := must(varfuture.Follow(t.Context(), p, closes, must(varfuture.IndexImplied(vols))))
+		l := testenv.Must(varfuture.Follow(t.Context(), p, closes, testenv.Must(varfuture.IndexImplied(vols))))
 		checkSum(t, l, closes, p.Future.Cap*p.Future.Cap*l.ListingVariance)
 	}
 }
 
 func TestMarginIsResetOnlyOnceAMonth(t *testing.T) {
 	closes, vols := marginsamples.Index(260, 1)
-	p := varfuture.Position{Contract: must(varfuture.ParseCode("Sep00 SAV6", jse)), Contracts: -1, Lambdas: varfuture.Lambdas{0.02}}
-	days := must(varfuture.Follow(t.Context(), p, closes, must(varfuture.IndexImplied(vols)))).Days
+	p := varfuture.Position{Contract: testenv.Must(varfuture.ParseCode("Sep00 SAV6", jse)), Contracts: -1, Lambdas: varfuture.Lambdas{0.02}}
+	days := testenv.Must(varfuture.Follow(t.Context(), p, closes, testenv.Must(varfuture.IndexImplied(vols)))).Days
 	steps := slices.CompactFunc(days, func(a, b varfuture.Day) bool { return a.InitialMargin == b.InitialMargin })
 	if len(steps) != 7 || steps[6].InitialMargin != 0 {
 		t.Fatalf("the margin took %d values", len(steps))
@@ -150,21 +143,21 @@ func TestMissingDays(t *testing.T) {
 		c.Rows = slices.DeleteFunc(slices.Clone(c.Rows), func(row datasets.Close) bool { return day(from) <= row.Date && row.Date <= day(to) })
 		return c
 	}
-	p := varfuture.Position{Contract: must(varfuture.ParseCode("Sep00 SAV3", jse)), Contracts: 1}
+	p := varfuture.Position{Contract: testenv.Must(varfuture.ParseCode("Sep00 SAV3", jse)), Contracts: 1}
 	follow := func(closes, vols datasets.Closes) (*varfuture.Ledger, error) {
-		return varfuture.Follow(t.Context(), p, closes, must(varfuture.IndexImplied(vols)))
+		return varfuture.Follow(t.Context(), p, closes, testenv.Must(varfuture.IndexImplied(vols)))
 	}
 	if _, err := follow(without(closes, "2000-07-12", "2000-07-12"), vols); err == nil || !strings.Contains(err.Error(), "no close for 2000-07-12") {
 		t.Errorf("a missing close gave %v", err)
 	}
-	if l := must(follow(closes, without(vols, "2000-07-12", "2000-07-12"))); len(l.Notes) != 1 || !strings.Contains(l.Notes[0], "2000-07-12") {
+	if l := testenv.Must(follow(closes, without(vols, "2000-07-12", "2000-07-12"))); len(l.Notes) != 1 || !strings.Contains(l.Notes[0], "2000-07-12") {
 		t.Errorf("a missing vol gave the notes %q", l.Notes)
 	}
 	if _, err := follow(closes, without(vols, "2000-07-12", "2000-08-12")); err == nil || !strings.Contains(err.Error(), "2000-07-19") {
 		t.Errorf("a month of missing vols gave %v", err)
 	}
 	p.Until = day("2000-07-11")
-	if l := must(follow(without(closes, "2000-07-12", "2001-01-01"), vols)); l.Settled || l.Days[len(l.Days)-1].Date != p.Until {
+	if l := testenv.Must(follow(without(closes, "2000-07-12", "2001-01-01"), vols)); l.Settled || l.Days[len(l.Days)-1].Date != p.Until {
 		t.Errorf("an open ledger ends on %s", l.Days[len(l.Days)-1].Date)
 	}
 }

@@ -19,20 +19,6 @@ import (
 
 var monday = datasets.NewDate(2024, 1, 8)
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func near(t *testing.T, name string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", name, got, want, tolerance)
-	}
-}
-
 func noted(t *testing.T, notes []string, want string) {
 	t.Helper()
 	if !strings.Contains(strings.Join(notes, "\n"), want) {
@@ -49,36 +35,36 @@ func flatSmiles(reach float64, vols ...float64) *surface.Surface {
 		shape.T, shape.Smiles = append(shape.T, t), append(shape.Smiles, surface.Table{T: t, Moneyness: []float64{0.9, 1.1}, Vols: []float64{vol, vol}})
 	}
 	spec.Shape = shape
-	return must(surface.New(spec))
+	return testenv.Must(surface.New(spec))
 }
 
 func TestForwardVarianceAndItsPortfolio(t *testing.T) {
 	o := volindex.StrikeOptions{Start: monday.AddDays(73), Expiry: monday.AddDays(146)}
-	k := must(volindex.FairStrike(flatSmiles(0.5, 0.2, 0.25), o))
-	near(t, "integral", k.Integral, 2*625-400, 1e-6)
-	near(t, "strip from its errors", k.Integral+k.Truncation+k.Discretisation, k.Variance, 1e-9)
+	k := testenv.Must(volindex.FairStrike(flatSmiles(0.5, 0.2, 0.25), o))
+	testenv.Near(t, "integral", k.Integral, 2*625-400, 1e-6)
+	testenv.Near(t, "strip from its errors", k.Integral+k.Truncation+k.Discretisation, k.Variance, 1e-9)
 	sum := k.Adjustment
 	for _, option := range k.Portfolio {
 		sum += option.Weight * option.Price
 	}
-	near(t, "strip from its options", sum, k.Variance, 1e-8)
+	testenv.Near(t, "strip from its options", sum, k.Variance, 1e-8)
 	if _, err := volindex.FairStrike(flatSmiles(0.5, 0.3, 0.1), o); err == nil || !strings.Contains(err.Error(), "calendar arbitrage") {
 		t.Errorf("falling total variance gave %v", err)
 	}
 }
 
 func TestSAVISaysWhereItHasNoQuotes(t *testing.T) {
-	if notes := must(volindex.SAVI(flatSmiles(0.5, 0.2, 0.2), volindex.SAVIOptions{})).Notes; len(notes) > 0 {
+	if notes := testenv.Must(volindex.SAVI(flatSmiles(0.5, 0.2, 0.2), volindex.SAVIOptions{})).Notes; len(notes) > 0 {
 		t.Errorf("a complete surface has the notes %q", notes)
 	}
-	noted(t, must(volindex.SAVI(flatSmiles(0.02, 0.2, 0.2), volindex.SAVIOptions{})).Notes, "strikes are missing")
-	noted(t, must(volindex.SAVI(flatSmiles(0.5, 0.2), volindex.SAVIOptions{})).Notes, "the last is 2024-03-21")
+	noted(t, testenv.Must(volindex.SAVI(flatSmiles(0.02, 0.2, 0.2), volindex.SAVIOptions{})).Notes, "strikes are missing")
+	noted(t, testenv.Must(volindex.SAVI(flatSmiles(0.5, 0.2), volindex.SAVIOptions{})).Notes, "the last is 2024-03-21")
 }
 
 func TestAStripThatLeavesMuchOutSaysSo(t *testing.T) {
 	crash := flatSmiles(0.5, 0.8, 0.8)
-	noted(t, must(volindex.SAVI(crash, volindex.SAVIOptions{})).Notes, "and all strikes 80.0%")
-	noted(t, must(volindex.FairStrike(crash, volindex.StrikeOptions{T: 0.4})).Notes, "the strip leaves out")
+	noted(t, testenv.Must(volindex.SAVI(crash, volindex.SAVIOptions{})).Notes, "and all strikes 80.0%")
+	noted(t, testenv.Must(volindex.FairStrike(crash, volindex.StrikeOptions{T: 0.4})).Notes, "the strip leaves out")
 }
 
 // chain quotes a forward of 1001 at a vol of 20%, on strikes within reach of it.
@@ -98,19 +84,19 @@ func chain(reach float64, days ...int) (quotes datasets.Quotes) {
 }
 
 func TestVIXTakesFridaysAndTheRateOfParity(t *testing.T) {
-	index := must(volindex.VIX(t.Context(), chain(250, 18, 25, 28, 31, 32, 39), volindex.VIXOptions{Options: calibrate.Options{Model: calibrate.DVF}}))
+	index := testenv.Must(volindex.VIX(t.Context(), chain(250, 18, 25, 28, 31, 32, 39), volindex.VIXOptions{Options: calibrate.Options{Model: calibrate.DVF}}))
 	if got := fmt.Sprint(index.Terms[0].Expiry, index.Terms[1].Expiry); got != "2024-02-02 2024-02-09" {
 		t.Errorf("the expiries are %s", got)
 	}
-	near(t, "rate", index.Terms[0].Rate, 0.08, 1e-4)
-	near(t, "value", index.Value, 20, 0.02)
-	near(t, "surface", index.Surface, 20, 1e-3)
+	testenv.Near(t, "rate", index.Terms[0].Rate, 0.08, 1e-4)
+	testenv.Near(t, "value", index.Value, 20, 0.02)
+	testenv.Near(t, "surface", index.Surface, 20, 1e-3)
 }
 
 func TestVIXNamesExpiriesThatDoNotBracket(t *testing.T) {
-	index := must(volindex.VIX(t.Context(), chain(400, 60, 88), volindex.VIXOptions{NoSurface: true}))
+	index := testenv.Must(volindex.VIX(t.Context(), chain(400, 60, 88), volindex.VIXOptions{NoSurface: true}))
 	noted(t, index.Notes, "no expiries bracket 30 days: the first is 2024-03-08")
-	near(t, "value", index.Value, 20, 0.02)
+	testenv.Near(t, "value", index.Value, 20, 0.02)
 }
 
 func TestVIXOfACutChainIsNeverBare(t *testing.T) {
@@ -121,7 +107,7 @@ func TestVIXOfACutChainIsNeverBare(t *testing.T) {
 			noted(t, []string{err.Error()}, "missing")
 		case math.Abs(index.Value-20) > 0.1:
 			noted(t, index.Notes, "missing")
-			near(t, "value put right by its doubt", index.Value/(1-index.Doubt), 20, 0.05)
+			testenv.Near(t, "value put right by its doubt", index.Value/(1-index.Doubt), 20, 0.05)
 		}
 	}
 }
@@ -132,27 +118,27 @@ func TestVIXOfVols(t *testing.T) {
 		row := &quotes.Rows[i]
 		row.Bid, row.Ask, row.Vol, row.Forward = 0, 0, 0.2, 1001
 	}
-	near(t, "value", must(volindex.VIX(t.Context(), quotes, volindex.VIXOptions{NoSurface: true})).Value, 20, 0.02)
+	testenv.Near(t, "value", testenv.Must(volindex.VIX(t.Context(), quotes, volindex.VIXOptions{NoSurface: true})).Value, 20, 0.02)
 }
 
 func TestWhitePaper(t *testing.T) {
 	var terms []datasets.Quotes
 	for name, term := range map[string]struct{ minutes, rate float64 }{"near": {35924, 0.000305}, "next": {46394, 0.000286}} {
 		years := term.minutes / 525600
-		quotes := must(datasets.ReadQuotes(testenv.Shared(t, "data/literature/vix-white-paper-"+name+".tsv"),
+		quotes := testenv.Must(datasets.ReadQuotes(testenv.Shared(t, "data/literature/vix-white-paper-"+name+".tsv"),
 			datasets.Options{Fill: map[string]string{"t": fmt.Sprint(years), "discount": fmt.Sprint(math.Exp(-term.rate * years))}}))
 		terms = append(terms, quotes)
 	}
-	index := must(volindex.VIX(t.Context(), must(datasets.MergeQuotes(terms...)), volindex.VIXOptions{NoSurface: true}))
-	near(t, "VIX", index.Value, 13.685821, 1e-6)
+	index := testenv.Must(volindex.VIX(t.Context(), testenv.Must(datasets.MergeQuotes(terms...)), volindex.VIXOptions{NoSurface: true}))
+	testenv.Near(t, "VIX", index.Value, 13.685821, 1e-6)
 }
 
 func realVIX(t *testing.T, path string) (*volindex.Index, error) {
-	return volindex.VIX(t.Context(), must(datasets.ReadQuotes(path, datasets.Options{})), volindex.VIXOptions{NoSurface: true})
+	return volindex.VIX(t.Context(), testenv.Must(datasets.ReadQuotes(path, datasets.Options{})), volindex.VIXOptions{NoSurface: true})
 }
 
 func TestRealChains(t *testing.T) {
-	near(t, "VIX in the crash", must(realVIX(t, testenv.Shared(t, "data/chains/spx-2020-03-20.dat"))).Value, 66.04, 0.5)
+	testenv.Near(t, "VIX in the crash", testenv.Must(realVIX(t, testenv.Shared(t, "data/chains/spx-2020-03-20.dat"))).Value, 66.04, 0.5)
 	for _, name := range []string{"spx-2026-03-13-near-money.csv", "spx-2022-12-12-no-call-quotes.csv"} {
 		if index, err := realVIX(t, testenv.Shared(t, "data/chains/"+name)); err == nil || !strings.Contains(err.Error(), "missing") {
 			t.Errorf("%s gave %+v and %v", name, index, err)
@@ -163,15 +149,15 @@ func TestRealChains(t *testing.T) {
 func TestHistoryTracksThePublishedVIX(t *testing.T) {
 	column := func(name string) map[datasets.Date]float64 {
 		levels := map[datasets.Date]float64{}
-		for _, row := range must(datasets.ReadCloses(testenv.Shared(t, "data/closes/vix.csv"), datasets.Options{Column: name})).Rows {
+		for _, row := range testenv.Must(datasets.ReadCloses(testenv.Shared(t, "data/closes/vix.csv"), datasets.Options{Column: name})).Rows {
 			levels[row.Date] = row.Price
 		}
 		return levels
 	}
 	published, low, high := column("CLOSE"), column("LOW"), column("HIGH")
 	var gaps []float64
-	for _, path := range must(filepath.Glob(filepath.Join(testenv.Shared(t, "data/history/spx-2019"), "*.gz"))) {
-		index := must(realVIX(t, path))
+	for _, path := range testenv.Must(filepath.Glob(filepath.Join(testenv.Shared(t, "data/history/spx-2019"), "*.gz"))) {
+		index := testenv.Must(realVIX(t, path))
 		if strings.Contains(path, index.Date.Time().Format("20060102")) { // a holiday's file is valued on the day before
 			gaps = append(gaps, math.Abs(index.Value-published[index.Date]))
 			// The chains were taken during the day, so the day's range is all that binds them.
@@ -182,7 +168,7 @@ func TestHistoryTracksThePublishedVIX(t *testing.T) {
 	}
 	slices.Sort(gaps)
 	t.Logf("over %d days the median gap is %.3f and the largest %.3f", len(gaps), gaps[len(gaps)/2], gaps[len(gaps)-1])
-	near(t, "median gap", gaps[len(gaps)/2], 0, 0.25)
+	testenv.Near(t, "median gap", gaps[len(gaps)/2], 0, 0.25)
 }
 
 func ExampleFairStrike() {

@@ -98,7 +98,7 @@ func (f *marksFlags) finish(a *app, result *atm.Result, align bool) (err error) 
 	saved := results{
 		Tables: map[string]parquetTable{}, Report: func(w io.Writer) error { return reports.Marks(w, result) },
 		Settings: map[string]any{"date": result.Date, "rules": result.Rules, "alignment": result.Alignment, "limits": result.Limits},
-		Sources:  result.Sources, Notes: f.out.withReportNote(result.Notes), Synthetic: result.Synthetic,
+		Sources:  result.Sources, Notes: result.Notes, Synthetic: result.Synthetic,
 	}
 	addParquetAndCSV(saved.Tables, "marks", result.Marks)
 	addParquetAndCSV(saved.Tables, "exceptions", result.Exceptions)

@@ -64,6 +64,42 @@ func (p *percentValue) Set(text string) error {
 	return nil
 }
 
+// ratesFlag is rateFlag for a list separated by commas.
+func ratesFlag(command *cobra.Command, target *[]float64, name, usage string) {
+	command.Flags().Var(percentList{target, bareRateLimit}, name, usage)
+}
+
+// volsFlag is volFlag for a list separated by commas.
+func volsFlag(command *cobra.Command, target *[]float64, name, usage string) {
+	command.Flags().Var(percentList{target, bareVolLimit}, name, usage)
+}
+
+type percentList struct {
+	target    *[]float64
+	bareLimit float64
+}
+
+func (l percentList) Type() string { return "percents" }
+
+func (l percentList) String() string {
+	var texts []string
+	for _, value := range *l.target {
+		texts = append(texts, (&percentValue{target: &value}).String())
+	}
+	return strings.Join(texts, ",")
+}
+
+func (l percentList) Set(list string) error {
+	for text := range strings.SplitSeq(list, ",") {
+		var value float64
+		if err := (&percentValue{&value, l.bareLimit}).Set(text); err != nil {
+			return err
+		}
+		*l.target = append(*l.target, value)
+	}
+	return nil
+}
+
 // dateFlag defines a flag that takes YYYY-MM-DD.
 func dateFlag(command *cobra.Command, target *datasets.Date, name, usage string) {
 	command.Flags().Var((*dateValue)(target), name, usage)

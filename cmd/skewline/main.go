@@ -32,6 +32,14 @@ type usageError struct{ error }
 
 func usagef(format string, values ...any) error { return usageError{fmt.Errorf(format, values...)} }
 
+// asUsage marks an error, if there is one, as a mistake on the command line.
+func asUsage(err error) error {
+	if err == nil {
+		return nil
+	}
+	return usageError{err}
+}
+
 // interruptGrace is how long a command has to tidy up after Ctrl-C. One that
 // takes longer is waiting on its input, and has nothing to tidy.
 const interruptGrace = 2 * time.Second

@@ -45,7 +45,7 @@ surface, revalues them on the next day's, and reports the VSR and λ that the hi
   skewline margin backtest dataset --positions positions.csv --move 4% --vsr 2.5% --out backtest`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			err := cmp.Or(checkScanSticky(f.portfolios.Sticky), flagsFromZero(command, "rpve"), flagsAboveZero(command,
+			err := cmp.Or(asUsage(f.portfolios.Sticky.Validate()), flagsFromZero(command, "rpve"), flagsAboveZero(command,
 				"multiple window confidence holding decay floor move vsr lambda spread-margin contract-size point-value "+stripFlagNames))
 			if err != nil {
 				return err

@@ -10,7 +10,6 @@ import (
 
 	"github.com/skewline/skewline/calibrate/clearing"
 	"github.com/skewline/skewline/calibrate/history"
-	"github.com/skewline/skewline/calibrate/pricing"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/margin"
 	"github.com/skewline/skewline/reports"
@@ -40,13 +39,6 @@ func checkPositionFlags(command *cobra.Command) error {
 		flagsFromZero(command, "vsr rpve"), flagsNotZero(command, "contracts"))
 }
 
-func checkScanSticky(sticky pricing.Sticky) error {
-	if sticky != "" && sticky != pricing.StickyStrike && sticky != pricing.StickyDelta {
-		return usagef("--sticky is %q; choose strike or delta", sticky)
-	}
-	return nil
-}
-
 type marginScanFlags struct {
 	options    clearing.ScanOptions
 	position   datasets.Position
@@ -73,7 +65,7 @@ lambda, spread_margin, series and series_margin. The flags fill in what it lacks
   skewline margin scan positions.csv --parameters margins.csv --run run --offsets`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := cmp.Or(checkPositionFlags(command), checkScanSticky(f.options.Sticky)); err != nil {
+			if err := cmp.Or(checkPositionFlags(command), asUsage(f.options.Sticky.Validate())); err != nil {
 				return err
 			}
 			return f.run(command, a, args)

@@ -3,19 +3,18 @@ package main
 import (
 	"context"
 	"io"
-	"math"
+	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/internal/output"
+	"github.com/skewline/skewline/internal/table"
 )
 
-// resultFolder is the optional --out of the margin and variance commands.
+// resultFolder is the optional --out of a command that also prints its result.
 type resultFolder struct {
 	dir      string
 	noReport bool
@@ -23,7 +22,7 @@ type resultFolder struct {
 
 func (f *resultFolder) flags(command *cobra.Command) {
 	command.Flags().StringVar(&f.dir, "out", "", "`folder` for the Parquet tables and report.html")
-	command.Flags().BoolVar(&f.noReport, "no-report", false, "leave report.html out of the folder")
+	command.Flags().BoolVar(&f.noReport, "no-report", false, "leave out report.html")
 }
 
 // results are what such a command saves and says beside its printed figures.
@@ -62,76 +61,33 @@ func (a *app) deliver(ctx context.Context, f resultFolder, r results, v view) er
 	}
 	a.noteSynthetic(r.Synthetic)
 	a.note(r.Notes...)
+	if f.dir != "" && !f.noReport {
+		a.notef("the report is %s", filepath.Join(f.dir, "report.html"))
+	}
 	return a.print(v)
 }
 
-// checkFlags refuses a given flag whose number, or any number of whose list,
-// fails a test. The library reads zero as "the default", which a user who typed
-// it would not mean.
-func checkFlags(command *cobra.Command, want string, good func(float64) bool, names string) error {
-	for name := range strings.FieldsSeq(names) {
-		flag := command.Flags().Lookup(name)
-		if flag == nil || !flag.Changed {
-			continue
-		}
-		for text := range strings.SplitSeq(strings.Trim(flag.Value.String(), "[]"), ",") {
-			value, err := strconv.ParseFloat(strings.TrimSuffix(text, "%"), 64)
-			if err != nil || math.IsInf(value, 0) || math.IsNaN(value) || !good(value) {
-				return usagef("--%s is %s; it must be %s", name, text, want)
-			}
-		}
+// flagsFor defines --out and --no-report for a folder that holds more than Parquet.
+func (f *resultFolder) flagsFor(command *cobra.Command, contents string) {
+	f.flags(command)
+	command.Flags().Lookup("out").Usage = "`folder` for " + contents + ", and report.html"
+}
+
+// replaceable fails early if the folder could not be written.
+func (f *resultFolder) replaceable() error {
+	if f.dir == "" {
+		return nil
 	}
-	return nil
+	return output.Replaceable(f.dir)
 }
 
-func flagsAboveZero(command *cobra.Command, names string) error {
-	return checkFlags(command, "a positive number", func(x float64) bool { return x > 0 }, names)
+// withoutFooter lets a file that has no place for the provenance stand among the tables.
+func withoutFooter(write func(io.Writer) error) parquetTable {
+	return func(w io.Writer, _ map[string]string) error { return write(w) }
 }
 
-func flagsFromZero(command *cobra.Command, names string) error {
-	return checkFlags(command, "zero or more", func(x float64) bool { return x >= 0 }, names)
-}
-
-func flagsNotZero(command *cobra.Command, names string) error {
-	return checkFlags(command, "a number other than zero", func(x float64) bool { return x != 0 }, names)
-}
-
-// noteUnused says which given flags have no effect in the case described. That
-// is no error, since one --config file may preset flags for several cases.
-func (a *app) noteUnused(command *cobra.Command, when, names string) {
-	for name := range strings.FieldsSeq(names) {
-		if command.Flags().Changed(name) {
-			a.notef("--%s is ignored: it does not apply %s", name, when)
-		}
-	}
-}
-
-// ratesFlag is rateFlag for a list separated by commas.
-func ratesFlag(command *cobra.Command, target *[]float64, name, usage string) {
-	command.Flags().Var((*percentList)(target), name, usage)
-}
-
-type percentList []float64
-
-func (l *percentList) Type() string { return "percents" }
-
-func (l *percentList) String() string {
-	texts := make([]string, len(*l))
-	for i := range *l {
-		texts[i] = (&percentValue{target: &(*l)[i]}).String()
-	}
-	return strings.Join(texts, ",")
-}
-
-func (l *percentList) Set(list string) error {
-	for text := range strings.SplitSeq(list, ",") {
-		var value float64
-		if err := (&percentValue{&value, bareRateLimit}).Set(text); err != nil {
-			return err
-		}
-		*l = append(*l, value)
-	}
-	return nil
+func addParquetAndCSV[Row any](tables map[string]parquetTable, name string, rows []Row) {
+	tables[name+".parquet"], tables[name+".csv"] = parquetOf(rows), withoutFooter(table.Of(rows).WriteCSV)
 }
 
 // givenFlags returns the flags that were set, to be saved as a result's settings.

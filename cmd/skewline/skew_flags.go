@@ -10,20 +10,6 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// volsFlag defines a flag that takes a list such as 30%,28.5%.
-func volsFlag(command *cobra.Command, target *[]float64, name, usage string) {
-	command.Flags().Func(name, usage, func(text string) error {
-		for item := range strings.SplitSeq(text, ",") {
-			var vol float64
-			if err := (&percentValue{&vol, bareVolLimit}).Set(item); err != nil {
-				return err
-			}
-			*target = append(*target, vol)
-		}
-		return nil
-	})
-}
-
 // perExpiry spreads a flag's list, of one value or one for each, over the expiries.
 func perExpiry(flag string, values []float64, count int) ([]float64, error) {
 	switch {

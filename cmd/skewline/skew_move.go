@@ -6,13 +6,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/skewline/skewline/calibrate/skew"
+	"github.com/skewline/skewline/surface"
 )
 
 func newSkewMoveCommand(a *app) *cobra.Command {
 	var to []float64
 	var by float64
 	var futures string
-	var sticky skew.Sticky
+	var sticky surface.Sticky
 	command := &cobra.Command{
 		Use:   "move RUN|TABLE --sticky strike|delta",
 		Short: "Move a skew to new futures prices, and write its tables",
@@ -32,8 +33,8 @@ along the skew. By sticky delta each moneyness keeps its vol. The change is from
 	command.MarkFlagsOneRequired("to", "by", "futures")
 	command.MarkFlagsMutuallyExclusive("to", "by", "futures")
 	command.RunE = func(_ *cobra.Command, args []string) error {
-		if sticky != skew.StickyDelta && sticky != skew.StickyStrike {
-			return usagef("--sticky is %q; choose strike or delta", sticky)
+		if err := sticky.Validate(); err != nil {
+			return usageError{err}
 		}
 		s, err := f.open(a, args[0])
 		if err != nil {

@@ -71,7 +71,7 @@ func deliverPoll(ctx context.Context, a *app, out resultFolder, result *skew.Pol
 	grid := skewtable.OfFloating(result.Skew)
 	saved := results{
 		Tables: gridFiles(grid), Report: func(w io.Writer) error { return reports.Poll(w, result) },
-		Settings: result.Settings, Sources: result.Skew.Sources, Notes: out.withReportNote(result.Skew.Notes), Synthetic: result.Skew.Synthetic,
+		Settings: result.Settings, Sources: result.Skew.Sources, Notes: result.Skew.Notes, Synthetic: result.Skew.Synthetic,
 	}
 	saved.Tables["points.parquet"], saved.Tables["contributors.csv"] = parquetOf(result.Points), withoutFooter(table.Of(result.Standings).WriteCSV)
 	for _, s := range result.Standings {

@@ -189,7 +189,7 @@ func (f *publishFlags) publish(a *app, s *surface.Surface) error {
 	}
 	saved := results{
 		Tables: gridFiles(grids...), Report: func(w io.Writer) error { return reports.Skew(w, p) },
-		Settings: p.Settings, Sources: p.Sources, Notes: f.out.withReportNote(nil), Synthetic: p.Synthetic,
+		Settings: p.Settings, Sources: p.Sources, Synthetic: p.Synthetic,
 	}
 	saved.Tables["points.parquet"] = publishedPoints(p)
 	return a.deliver(f.command.Context(), f.out, saved, a.gridView(grids[shown], p, more...))

@@ -28,14 +28,14 @@ type varianceLedgerFlags struct {
 func newVarianceLedgerCommand(a *app) *cobra.Command {
 	var f varianceLedgerFlags
 	command := &cobra.Command{
-		Use:   "ledger CLOSES --contract CODE",
+		Use:   "ledger CLOSES --code CODE",
 		Short: "Follow a variance future from listing to settlement",
 		Long: `Mark a variance future at every close, from realised and implied variance, with its variation and
 initial margin. Trading days are the JSE's unless --market says otherwise, and each needs a close.
 
 Implied variance comes from --vol, --implied or --dataset. It moves the daily marks, and sets the strike
 and the cap unless they are given.`,
-		Example: `  skewline variance ledger closes.csv --contract "Dec10 SAV3" --implied savi.csv --vega 100000 --lambda 2.5% --out ledger
+		Example: `  skewline variance ledger closes.csv --code "Dec10 SAV3" --implied savi.csv --vega 100000 --lambda 2.5% --out ledger
   skewline variance ledger sp500.csv --market us --listing 2008-09-18 --expiry 2008-12-18 --vol 25% --contracts -100`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -47,8 +47,8 @@ and the cap unless they are given.`,
 		},
 	}
 	flags, p := command.Flags(), &f.position
-	flags.StringVar(&f.code, "contract", "", "the contract's `code`, such as \"Dec10 SAV3\"")
-	dateFlag(command, &f.listing, "listing", "the listing day, instead of --contract")
+	flags.StringVar(&f.code, "code", "", "the contract's `code`, such as \"Dec10 SAV3\"")
+	dateFlag(command, &f.listing, "listing", "the listing day, instead of --code")
 	dateFlag(command, &f.expiry, "expiry", "the expiry, with --listing")
 	flags.Float64Var(&p.Contracts, "contracts", 0, "the position; negative is short (default 1)")
 	flags.Float64Var(&p.Vega, "vega", 0, "the position as money for each vol point, instead of --contracts")
@@ -69,10 +69,10 @@ and the cap unless they are given.`,
 	stripFlags(command, &f.strip)
 	f.closes.flags(command)
 	f.folder.flags(command)
-	command.MarkFlagsOneRequired("contract", "listing")
+	command.MarkFlagsOneRequired("code", "listing")
 	command.MarkFlagsRequiredTogether("listing", "expiry")
 	command.MarkFlagsOneRequired("vol", "implied", "dataset")
-	for _, group := range [][]string{{"contract", "listing"}, {"vol", "implied", "dataset"}, {"contracts", "vega"}, {"cap", "no-cap"}} {
+	for _, group := range [][]string{{"code", "listing"}, {"vol", "implied", "dataset"}, {"contracts", "vega"}, {"cap", "no-cap"}} {
 		command.MarkFlagsMutuallyExclusive(group...)
 	}
 	return command

@@ -34,7 +34,7 @@ func newVarianceSizeCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "size --vega AMOUNT",
 		Short: "Give the contracts and the initial margin for a vega amount, new or seasoned",
-		Example: `  skewline variance size --contract "Dec10 SAV6" --date 2010-09-16 --vol 29% --vega 100000 --lambda 2%
+		Example: `  skewline variance size --code "Dec10 SAV6" --date 2010-09-16 --vol 29% --vega 100000 --lambda 2%
   skewline variance size --months 6 --months-left 3 --vol 29% --vega 100000 --lambda 2%`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
@@ -50,9 +50,9 @@ func newVarianceSizeCommand(a *app) *cobra.Command {
 		},
 	}
 	flags := command.Flags()
-	flags.StringVar(&f.code, "contract", "", "the contract's `code`, such as \"Dec10 SAV3\"")
+	flags.StringVar(&f.code, "code", "", "the contract's `code`, such as \"Dec10 SAV3\"")
 	dateFlag(command, &f.date, "date", "the day of the trade (default: the run's, or the listing day)")
-	flags.IntVar(&f.age.Months, "months", 0, "the contract's life, instead of --contract")
+	flags.IntVar(&f.age.Months, "months", 0, "the contract's life, instead of --code")
 	flags.IntVar(&f.age.MonthsLeft, "months-left", 0, "with --months, the part still to come (default: all)")
 	flags.Float64Var(&f.vega, "vega", 0, "money to gain from a rise of one vol point")
 	volFlag(command, &f.vol, "vol", "the square root of the fair variance to expiry")
@@ -61,9 +61,9 @@ func newVarianceSizeCommand(a *app) *cobra.Command {
 	pointValueFlag(command, &f.future)
 	stripFlags(command, &f.strip)
 	require(command, "vega")
-	command.MarkFlagsOneRequired("contract", "months")
+	command.MarkFlagsOneRequired("code", "months")
 	command.MarkFlagsOneRequired("vol", "run")
-	for _, pair := range [][]string{{"contract", "months"}, {"contract", "months-left"}, {"vol", "run"}, {"run", "months"}, {"run", "date"}, {"date", "months"}} {
+	for _, pair := range [][]string{{"code", "months"}, {"code", "months-left"}, {"vol", "run"}, {"run", "months"}, {"run", "date"}, {"date", "months"}} {
 		command.MarkFlagsMutuallyExclusive(pair...)
 	}
 	return command

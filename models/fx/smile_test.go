@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/skewline/skewline/internal/testenv"
 	"github.com/skewline/skewline/models/black"
 )
 
@@ -13,7 +14,7 @@ func randomQuote(r *rand.Rand) Quote {
 	atm, market := 0.05+0.2*r.Float64(), r.IntN(2) == 0
 	reversal, butterfly := atm*0.5*(r.Float64()-0.5), atm*(0.02+0.03*r.Float64())
 	q := Quote{
-		Forward: must(Market{18, 0.08 * r.Float64(), 0.05 * r.Float64(), ""}.Forward(Term{T: 0.01 + 2*r.Float64()})),
+		Forward: testenv.Must(Market{18, 0.08 * r.Float64(), 0.05 * r.Float64(), ""}.Forward(Term{T: 0.01 + 2*r.Float64()})),
 		ATM:     atm, DeltaConvention: conventions[r.IntN(4)], ATMConvention: []ATMConvention{DeltaNeutral, ATMForward}[r.IntN(2)],
 		Wings: []Wing{{0.25, reversal, butterfly, market}, {0.10, 1.9 * reversal, 3.5 * butterfly, market}},
 	}
@@ -30,7 +31,7 @@ func TestSmileGivesItsQuotesBack(t *testing.T) {
 			t.Fatalf("%+v: %v", q, err)
 		}
 		vol := q.volOf(smile)
-		read := must(q.ReadOff(vol))
+		read := testenv.Must(q.ReadOff(vol))
 		within(t, "the at-the-money vol", read.ATM, q.ATM, 1e-12)
 		for i, wing := range q.Wings {
 			within(t, "the risk reversal", read.Wings[i].RiskReversal, wing.RiskReversal, 1e-9)
@@ -40,7 +41,7 @@ func TestSmileGivesItsQuotesBack(t *testing.T) {
 			}
 			var onSmile, quoted float64
 			for _, side := range []black.Type{black.Put, black.Call} {
-				leg := q.Forward.Option(side, must(q.Forward.Strike(q.DeltaConvention, float64(side)*wing.Delta, q.ATM+wing.Butterfly)))
+				leg := q.Forward.Option(side, testenv.Must(q.Forward.Strike(q.DeltaConvention, float64(side)*wing.Delta, q.ATM+wing.Butterfly)))
 				onSmile, quoted = onSmile+leg.Price(vol(leg.Strike)), quoted+leg.Price(q.ATM+wing.Butterfly)
 			}
 			within(t, "the strangle's premium", onSmile, quoted, 1e-4*quoted)
@@ -51,7 +52,7 @@ func TestSmileGivesItsQuotesBack(t *testing.T) {
 func TestTailsHoldNoArbitrage(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
 	for range 50 {
-		smile := must(randomQuote(r).Smile())
+		smile := testenv.Must(randomQuote(r).Smile())
 		s := smile.TotalVols[1]
 		price := func(side black.Type, strike float64) float64 {
 			o := black.Option{Type: side, Forward: 1, Strike: strike, T: 1}
@@ -72,7 +73,7 @@ func TestTailsHoldNoArbitrage(t *testing.T) {
 // Castagna and Mercurio's second-order formula approximates the smile that VannaVolga solves for exactly.
 func TestVannaVolgaAgreesWithTheClosedForm(t *testing.T) {
 	k, s := []float64{-0.05, 0.002, 0.056}, []float64{0.0745, 0.07, 0.0715}
-	smile := must(NewVannaVolga(k, s))
+	smile := testenv.Must(NewVannaVolga(k, s))
 	d1d2 := func(k float64) float64 { return k*k/(s[1]*s[1]) - s[1]*s[1]/4 }
 	for x := -0.1; x < 0.1; x += 0.013 {
 		w0 := (k[1] - x) * (k[2] - x) / ((k[1] - k[0]) * (k[2] - k[0]))
@@ -85,7 +86,7 @@ func TestVannaVolgaAgreesWithTheClosedForm(t *testing.T) {
 }
 
 func TestImpossibleQuotesGetAReason(t *testing.T) {
-	f := must(Market{Spot: 18}.Forward(Term{T: 1}))
+	f := testenv.Must(Market{Spot: 18}.Forward(Term{T: 1}))
 	for text, q := range map[string]Quote{
 		"25-delta put a vol of -2%": {Forward: f, ATM: 0.1, Wings: []Wing{{Delta: 0.25, RiskReversal: 0.24}}},
 		"between 0 and 0.5":         {Forward: f, ATM: 0.1, Wings: []Wing{{Delta: 25}}},

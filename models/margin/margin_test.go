@@ -1,22 +1,15 @@
 package margin_test
 
 import (
-	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
 	"github.com/skewline/skewline/internal/money"
+	"github.com/skewline/skewline/internal/testenv"
 	"github.com/skewline/skewline/models/black"
 	"github.com/skewline/skewline/models/margin"
 )
-
-func near(t *testing.T, name string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %g", name, got, want, tolerance)
-	}
-}
 
 // Figure 3.2 of Kotzé's course notes.
 func TestPublishedFuturesMargins(t *testing.T) {
@@ -28,17 +21,17 @@ func TestPublishedFuturesMargins(t *testing.T) {
 		{0.01128866, 11.2865, 0.04030, 455, []float64{11.3140, 11.4551, 11.6015, 11.7388, 11.8876}, []float64{455, 460, 470, 475, 480}},
 	} {
 		band := margin.Band{Deviation: c.deviation}
-		near(t, "move", band.Move(), c.move, 5e-6)
-		near(t, "spot margin", money.Round(band.Margin(c.spot, 1000), 1), c.margin, 0)
+		testenv.Near(t, "move", band.Move(), c.move, 5e-6)
+		testenv.Near(t, "spot margin", money.Round(band.Margin(c.spot, 1000), 1), c.margin, 0)
 		for i, future := range c.futures {
-			near(t, "margin", money.Round(band.Margin(future, 1000), 5), c.margins[i], 0)
+			testenv.Near(t, "margin", money.Round(band.Margin(future, 1000), 5), c.margins[i], 0)
 		}
 	}
 }
 
 func TestDeviationIsNotCentred(t *testing.T) {
 	returns := []float64{0.03, 0.03}
-	near(t, "deviation", margin.Deviation(returns), 0.03, 1e-15)
+	testenv.Near(t, "deviation", margin.Deviation(returns), 0.03, 1e-15)
 	if below, above := (margin.Band{Deviation: 0.01, Multiple: 2}).Breaches([]float64{-0.03, -0.02, 0.02, 0.021, 0.5}); below != 1 || above != 2 {
 		t.Errorf("%d below and %d above, want 1 and 2", below, above)
 	}
@@ -55,8 +48,8 @@ func TestPublishedOptionMargins(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		near(t, "buyer", array.Margin(), c.buyer, 0.5)
-		near(t, "seller", margin.RiskArray{}.Add(-1, array).Margin(), c.seller, 0.5)
+		testenv.Near(t, "buyer", array.Margin(), c.buyer, 0.5)
+		testenv.Near(t, "seller", margin.RiskArray{}.Add(-1, array).Margin(), c.seller, 0.5)
 		if got := array.Worst().String(); got != "price -100% of margin, vol down" {
 			t.Errorf("the buyer's worst scenario is %q", got)
 		}
@@ -69,7 +62,7 @@ func TestCallLessPutIsAFutureOnAnySmile(t *testing.T) {
 	call, _ := scan.Option(black.Option{Type: black.Call, Forward: 100, Strike: 80, T: 0.5}, 0.25, skew)
 	put, _ := scan.Option(black.Option{Type: black.Put, Forward: 100, Strike: 80, T: 0.5}, 0.25, skew)
 	for _, profit := range call.Add(-1, put).Add(-1, margin.FutureArray(900)) {
-		near(t, "profit of a conversion", profit, 0, 1e-9)
+		testenv.Near(t, "profit of a conversion", profit, 0, 1e-9)
 	}
 }
 
@@ -101,7 +94,7 @@ func TestSpreads(t *testing.T) {
 		"dear spread":      {[]margin.Leg{futures(1, 300, 400), futures(-1, 315, 400)}, 615},
 		"vol only":         {[]margin.Leg{straddle(1), straddle(-1)}, 200 * 15 / 300},
 	} {
-		near(t, name, margin.Combine(c.legs).Margin, c.want, 1e-9)
+		testenv.Near(t, name, margin.Combine(c.legs).Margin, c.want, 1e-9)
 	}
 }
 

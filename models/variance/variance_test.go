@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/skewline/skewline/internal/testenv"
 	"github.com/skewline/skewline/models/black"
 	"github.com/skewline/skewline/models/variance"
 )
@@ -23,24 +24,10 @@ func flat(forward, vol float64) smile {
 	return smile{forward, func(_, _ float64) float64 { return vol }}
 }
 
-func near(t *testing.T, name string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.12g, want %.12g ± %g", name, got, want, tolerance)
-	}
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func TestFlatSurfaceIntegratesToItsVariance(t *testing.T) {
 	for _, vol := range []float64{0.01, 0.2, 0.8, 3} {
 		for _, years := range []float64{1.0 / 365 / 24, 0.25, 10} {
-			near(t, "fair variance", must(variance.Fair(flat(100, vol), years)), vol*vol, 1e-10)
+			testenv.Near(t, "fair variance", testenv.Must(variance.Fair(flat(100, vol), years)), vol*vol, 1e-10)
 		}
 	}
 }
@@ -49,9 +36,9 @@ func TestFlatSurfaceIntegratesToItsVariance(t *testing.T) {
 func TestSmileIntegratesToTheVarianceOfItsMixture(t *testing.T) {
 	mixture := smile{1, func(years, moneyness float64) float64 {
 		k, root := math.Log(moneyness), math.Sqrt(years)
-		return must(black.TotalVol(k, 0.8*black.OTMPrice(k, 0.1*root)+0.2*black.OTMPrice(k, 0.6*root))) / root
+		return testenv.Must(black.TotalVol(k, 0.8*black.OTMPrice(k, 0.1*root)+0.2*black.OTMPrice(k, 0.6*root))) / root
 	}}
-	near(t, "fair variance", must(variance.Fair(mixture, 0.5)), 0.8*0.01+0.2*0.36, 1e-9)
+	testenv.Near(t, "fair variance", testenv.Must(variance.Fair(mixture, 0.5)), 0.8*0.01+0.2*0.36, 1e-9)
 }
 
 func TestWingsAtTheArbitrageBoundHaveNoFairVariance(t *testing.T) {
@@ -85,8 +72,8 @@ func TestDemeterfiTable(t *testing.T) {
 	const years = 0.246575
 	forward := 100 * math.Exp(0.05*years)
 	skew := smile{forward, func(_, moneyness float64) float64 { return 0.2 - (moneyness*forward-100)/500 }}
-	r := must(variance.Strip{Low: 0.49, High: 1.35, Step: 5}.Replicate(skew, years))
-	near(t, "fair variance", r.Variance, 0.04189, 1e-5)
+	r := testenv.Must(variance.Strip{Low: 0.49, High: 1.35, Step: 5}.Replicate(skew, years))
+	testenv.Near(t, "fair variance", r.Variance, 0.04189, 1e-5)
 	if len(r.Holdings) != 19 {
 		t.Fatalf("%d options, want 19", len(r.Holdings))
 	}
@@ -94,20 +81,20 @@ func TestDemeterfiTable(t *testing.T) {
 	for _, h := range r.Holdings {
 		sum += h.Contribution
 	}
-	near(t, "sum of contributions", sum, r.Variance*variance.Points, 1e-9)
+	testenv.Near(t, "sum of contributions", sum, r.Variance*variance.Points, 1e-9)
 }
 
 func TestStripErrorsFollowTheirCauses(t *testing.T) {
 	s := flat(1003, 0.4)
-	base := must(variance.Strip{}.Compare(s, 0.5))
-	near(t, "sum of parts", base.Integral+base.Truncation+base.Discretisation, base.Variance, 1e-15)
+	base := testenv.Must(variance.Strip{}.Compare(s, 0.5))
+	testenv.Near(t, "sum of parts", base.Integral+base.Truncation+base.Discretisation, base.Variance, 1e-15)
 	if base.Truncation > -0.005 || base.Discretisation <= 0 {
 		t.Errorf("truncation %g should be well below zero and discretisation %g above", base.Truncation, base.Discretisation)
 	}
-	wide := must(variance.Strip{Low: 0.05, High: 8}.Compare(s, 0.5))
-	near(t, "truncation of a wide strip", wide.Truncation, 0, 1e-9)
+	wide := testenv.Must(variance.Strip{Low: 0.05, High: 8}.Compare(s, 0.5))
+	testenv.Near(t, "truncation of a wide strip", wide.Truncation, 0, 1e-9)
 	// A chord overstates a parabola by step²/12 of its curvature, here 2/(t·S²), on average.
-	near(t, "discretisation", wide.Discretisation, 100.0/12*2/0.5*math.Exp(3*0.16*0.5)/(1003*1003), 1e-8)
+	testenv.Near(t, "discretisation", wide.Discretisation, 100.0/12*2/0.5*math.Exp(3*0.16*0.5)/(1003*1003), 1e-8)
 }
 
 func TestBadStripsAreRefused(t *testing.T) {
@@ -122,7 +109,7 @@ func TestBadStripsAreRefused(t *testing.T) {
 
 func TestSAVIOfAFlatSurfaceIsItsVolAtAnyPriceLevel(t *testing.T) {
 	for _, forward := range []float64{0.0091, 7.15, 1437, 27350} {
-		near(t, "SAVI", must(variance.SAVI{}.Value(flat(forward, 0.15))), 15, 0.03)
+		testenv.Near(t, "SAVI", testenv.Must(variance.SAVI{}.Value(flat(forward, 0.15))), 15, 0.03)
 	}
 }
 
@@ -130,14 +117,14 @@ func TestSAVIInterpolatesTotalVarianceBetweenExpiries(t *testing.T) {
 	rising := smile{27350, func(years, _ float64) float64 { return 0.1 + 0.1*years }}
 	index := variance.SAVI{Horizon: 0.25, Expiries: []float64{0.05, 0.1, 0.4, 1}}
 	want := 100 * math.Sqrt((0.1*0.11*0.11+0.4*0.14*0.14)/2/0.25)
-	near(t, "old SAVI", must(index.ATM(rising)), want, 1e-12)
-	near(t, "SAVI", must(index.Value(rising)), want, 0.005)
+	testenv.Near(t, "old SAVI", testenv.Must(index.ATM(rising)), want, 1e-12)
+	testenv.Near(t, "SAVI", testenv.Must(index.Value(rising)), want, 0.005)
 	index.Expiries = []float64{0.5, 1}
-	near(t, "before the first expiry", must(index.ATM(rising)), 15, 1e-12)
+	testenv.Near(t, "before the first expiry", testenv.Must(index.ATM(rising)), 15, 1e-12)
 }
 
 func TestForwardVariance(t *testing.T) {
-	near(t, "forward variance", must(variance.Between(0.25, 0.04, 0.5, 0.0625)), 0.085, 1e-15)
+	testenv.Near(t, "forward variance", testenv.Must(variance.Between(0.25, 0.04, 0.5, 0.0625)), 0.085, 1e-15)
 	if _, err := variance.Between(0.25, 0.09, 0.5, 0.04); err == nil {
 		t.Error("falling total variance gave no error")
 	}
@@ -146,23 +133,23 @@ func TestForwardVariance(t *testing.T) {
 // The brochure's footnote: returns of 1%, 1%, −1%, −1% have the same variance in each half.
 func TestRealisedVarianceIsNotCentred(t *testing.T) {
 	closes := []float64{1, math.Exp(0.01), math.Exp(0.02), math.Exp(0.01), 1}
-	near(t, "whole", must(variance.Realised(closes)), 252, 1e-9)
-	near(t, "first half", must(variance.Realised(closes[:3])), 252, 1e-9)
+	testenv.Near(t, "whole", testenv.Must(variance.Realised(closes)), 252, 1e-9)
+	testenv.Near(t, "first half", testenv.Must(variance.Realised(closes[:3])), 252, 1e-9)
 	if _, err := variance.Realised([]float64{1, 0}); err == nil {
 		t.Error("a close of zero gave no error")
 	}
 }
 
 func TestCapIsSixAndAQuarterTimesTheListingVariance(t *testing.T) {
-	near(t, "capped", variance.Future{ListingVariance: 400}.Mark(0, 9000, 0), 2500, 0)
-	near(t, "uncapped", variance.Future{ListingVariance: 400, Uncapped: true}.Mark(0, 9000, 0), 9000, 0)
-	near(t, "part way", variance.Future{ListingVariance: 400}.Mark(0.75, 100, 500), 400, 1e-12)
+	testenv.Near(t, "capped", variance.Future{ListingVariance: 400}.Mark(0, 9000, 0), 2500, 0)
+	testenv.Near(t, "uncapped", variance.Future{ListingVariance: 400, Uncapped: true}.Mark(0, 9000, 0), 9000, 0)
+	testenv.Near(t, "part way", variance.Future{ListingVariance: 400}.Mark(0.75, 100, 500), 400, 1e-12)
 }
 
 func TestSeasonedContractNeedsHalfTheMarginAndTwiceTheContracts(t *testing.T) {
 	var f variance.Future
-	near(t, "new margin", f.InitialMargin(0.02, 1, 29*29), 31*31-29*29, 1e-12) // the brochure's R120
-	near(t, "seasoned margin", f.InitialMargin(0.02, 0.5, 29*29), 60, 1e-12)
-	near(t, "new contracts", must(f.Contracts(60_000, 1, 900)), 1000, 1e-9)
-	near(t, "seasoned contracts", must(f.Contracts(60_000, 0.5, 900)), 2000, 1e-9)
+	testenv.Near(t, "new margin", f.InitialMargin(0.02, 1, 29*29), 31*31-29*29, 1e-12) // the brochure's R120
+	testenv.Near(t, "seasoned margin", f.InitialMargin(0.02, 0.5, 29*29), 60, 1e-12)
+	testenv.Near(t, "new contracts", testenv.Must(f.Contracts(60_000, 1, 900)), 1000, 1e-9)
+	testenv.Near(t, "seasoned contracts", testenv.Must(f.Contracts(60_000, 0.5, 900)), 2000, 1e-9)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/skewline/skewline/internal/testenv"
 	"github.com/skewline/skewline/models/black"
 	"github.com/skewline/skewline/models/variance"
 )
@@ -23,17 +24,17 @@ func flatChain(low, high, step float64) variance.Chain {
 }
 
 func TestCompleteChainGivesItsVariance(t *testing.T) {
-	term := must(flatChain(60, 160, 0.25).Variance())
-	near(t, "variance", term.Variance, 0.09, 2e-5)
-	near(t, "forward", term.Forward, 100.2, 1e-10)
-	near(t, "doubt", term.MissingBelow+term.MissingAbove+term.GapError, 0, 2e-5)
+	term := testenv.Must(flatChain(60, 160, 0.25).Variance())
+	testenv.Near(t, "variance", term.Variance, 0.09, 2e-5)
+	testenv.Near(t, "forward", term.Forward, 100.2, 1e-10)
+	testenv.Near(t, "doubt", term.MissingBelow+term.MissingAbove+term.GapError, 0, 2e-5)
 }
 
 func TestWhatTheStrikesMissIsEstimated(t *testing.T) {
-	cut := must(flatChain(97, 103, 0.0625).Variance())
-	near(t, "variance with its tails", cut.Variance+cut.MissingBelow+cut.MissingAbove, 0.09, 5e-4)
-	coarse := must(flatChain(60, 160, 10).Variance())
-	near(t, "variance less its gap error", coarse.Variance-coarse.GapError, 0.09, 5e-4)
+	cut := testenv.Must(flatChain(97, 103, 0.0625).Variance())
+	testenv.Near(t, "variance with its tails", cut.Variance+cut.MissingBelow+cut.MissingAbove, 0.09, 5e-4)
+	coarse := testenv.Must(flatChain(60, 160, 10).Variance())
+	testenv.Near(t, "variance less its gap error", coarse.Variance-coarse.GapError, 0.09, 5e-4)
 }
 
 func TestWingStopsOnlyAtTwoZeroBidsInARow(t *testing.T) {
@@ -41,7 +42,7 @@ func TestWingStopsOnlyAtTwoZeroBidsInARow(t *testing.T) {
 	for i, bid := range []float64{0.06, 0, 0.04, 0, 0.02, 0, 0, 0.01} {
 		chain.Puts[15-i].Bid, chain.Puts[15-i].Ask = bid, 0.1
 	}
-	if got := must(chain.Variance()).Strikes[:4]; !slices.Equal(got, []float64{81, 83, 85, 86}) {
+	if got := testenv.Must(chain.Variance()).Strikes[:4]; !slices.Equal(got, []float64{81, 83, 85, 86}) {
 		t.Errorf("the lowest strikes are %v", got)
 	}
 }
@@ -49,7 +50,7 @@ func TestWingStopsOnlyAtTwoZeroBidsInARow(t *testing.T) {
 func TestCrossedQuotesAreCountedAndPassedOver(t *testing.T) {
 	chain := flatChain(70, 130, 1)
 	chain.Puts[20].Ask, chain.Puts[21].Ask = 0, 0.001
-	if term := must(chain.Variance()); term.Unusable != 2 || len(term.Strikes) != 59 {
+	if term := testenv.Must(chain.Variance()); term.Unusable != 2 || len(term.Strikes) != 59 {
 		t.Errorf("%d unusable and %d used", term.Unusable, len(term.Strikes))
 	}
 }
@@ -68,5 +69,5 @@ func TestChainsThatCannotGiveAVariance(t *testing.T) {
 }
 
 func TestIndexIsNeverExtrapolatedBelowZero(t *testing.T) {
-	near(t, "index", variance.Index(variance.VIXHorizon, 0.2, 0.01, 0.21, 0.25), 10, 1e-12)
+	testenv.Near(t, "index", variance.Index(variance.VIXHorizon, 0.2, 0.01, 0.21, 0.25), 10, 1e-12)
 }
