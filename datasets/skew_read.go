@@ -235,16 +235,22 @@ func (r *skewReader) finish(layout string) (Skew, error) {
 		vols = append(vols, &r.cells[n].vol)
 	}
 	if !r.skew.ByStrike {
-		if err := r.settle(tabular.Ratio, "moneyness", levels); err != nil {
+		if err := r.settle(tabular.Ratio, "moneyness", levels, r.options); err != nil {
 			return Skew{}, err
 		}
 	}
-	kind := tabular.Vol
+	kind, options := tabular.Vol, r.options
 	if r.skew.Floating = r.isFloating(r.skew.ByStrike); r.skew.Floating {
 		kind = tabular.Offset
 		r.skew.Notes = append(r.skew.Notes, "the skew is floating: its figures are added to the ATM vol")
 	}
-	if err := r.settle(kind, "vols", vols); err != nil {
+	if r.skew.Floating && options.VolUnit == "" {
+		var err error
+		if options.VolUnit, err = r.offsetUnit(); err != nil {
+			return Skew{}, err
+		}
+	}
+	if err := r.settle(kind, "vols", vols, options); err != nil {
 		return Skew{}, err
 	}
 	settled := map[smileKey]*float64{}
@@ -254,7 +260,7 @@ func (r *skewReader) finish(layout string) (Skew, error) {
 			atm = append(atm, settled[key])
 		}
 	}
-	if err := r.settle(tabular.Vol, "ATM vols", atm); err != nil {
+	if err := r.settle(tabular.Vol, "ATM vols", atm, r.options); err != nil {
 		return Skew{}, err
 	}
 	for key, vol := range settled {
@@ -265,7 +271,7 @@ func (r *skewReader) finish(layout string) (Skew, error) {
 }
 
 // settle turns bare numbers into decimals if they are in percent.
-func (r *skewReader) settle(kind tabular.Kind, what string, bare []*float64) error {
+func (r *skewReader) settle(kind tabular.Kind, what string, bare []*float64, options tabular.Options) error {
 	if len(bare) == 0 {
 		return nil
 	}
@@ -273,7 +279,7 @@ func (r *skewReader) settle(kind tabular.Kind, what string, bare []*float64) err
 	for i, value := range bare {
 		values[i] = *value
 	}
-	percent, err := tabular.Percent(kind, values, r.options)
+	percent, err := tabular.Percent(kind, values, options)
 	if err != nil {
 		return fmt.Errorf("%s: among the %s, %w", r.table.Name, what, err)
 	}
