@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/robust"
 	"github.com/skewline/skewline/models/american"
 )
 
@@ -144,7 +145,7 @@ func (e *carryExpiry) weighTwins() {
 	for i, t := range e.twins {
 		pairs[i], sizes[i] = t.pair, t.miss/t.slopes[1]
 	}
-	shift := median(sizes)
+	shift := robust.Median(sizes)
 	if e.source != fromParity || math.IsNaN(shift) || math.IsInf(shift, 0) {
 		shift = 0
 	}
@@ -152,7 +153,7 @@ func (e *carryExpiry) weighTwins() {
 	for i, t := range e.twins {
 		sizes[i] = math.Abs(t.miss-shift*t.slopes[1]) / scale[i]
 	}
-	factor := max(madToDeviation*median(sizes), leastFactor)
+	factor := max(madToDeviation*robust.Median(sizes), leastFactor)
 	for i := range e.twins {
 		t := &e.twins[i]
 		usual := max(factor*scale[i], pricerNoise*t.strike)

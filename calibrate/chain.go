@@ -9,6 +9,7 @@ import (
 
 	"github.com/skewline/skewline/calibrate/internal/fit"
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/robust"
 	"github.com/skewline/skewline/surface"
 )
 
@@ -65,7 +66,7 @@ func (j *job) group() error {
 		return err
 	}
 	if j.spot = o.Spot; j.spot == 0 && len(spots) > 0 {
-		j.spot = median(spots)
+		j.spot = robust.Median(spots)
 	}
 	slices.SortFunc(j.chains, func(a, b *chain) int { return cmp.Compare(a.T, b.T) })
 	for _, c := range j.chains {

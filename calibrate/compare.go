@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/robust"
 	"github.com/skewline/skewline/surface"
 )
 
@@ -74,7 +75,7 @@ func (c *Comparison) describe(r *Result) {
 			short = append(short, s.RMSE)
 		}
 	}
-	c.ShortRMSE = median(short)
+	c.ShortRMSE = robust.Median(short)
 }
 
 func (c *Comparison) scoreUnseen(ctx context.Context, quotes datasets.Quotes, options Options) {

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/skewline/skewline/internal/robust"
 )
 
 const (
@@ -70,7 +72,7 @@ func (c *chain) stated(value func(*row) float64) float64 {
 	if len(values) == 0 {
 		return 0
 	}
-	return median(values)
+	return robust.Median(values)
 }
 
 func (j *job) hasPremiums() bool {

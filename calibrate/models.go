@@ -8,7 +8,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/skewline/skewline/calibrate/internal/convexfit"
+	"github.com/skewline/skewline/calibrate/internal/dvffit"
+	"github.com/skewline/skewline/calibrate/internal/essvifit"
 	"github.com/skewline/skewline/calibrate/internal/fit"
+	"github.com/skewline/skewline/calibrate/internal/hestonfit"
+	"github.com/skewline/skewline/calibrate/internal/sabrfit"
+	"github.com/skewline/skewline/calibrate/internal/svifit"
+	"github.com/skewline/skewline/calibrate/internal/vannavolgafit"
+	"github.com/skewline/skewline/internal/robust"
 	"github.com/skewline/skewline/surface"
 )
 
@@ -35,7 +43,18 @@ const (
 type fitter func(context.Context, fit.Input) (fit.Output, error)
 
 var fitters = map[Model]fitter{
-	Table: tabulate,
+	Convex:     convexfit.Fit,
+	ESSVI:      essvifit.Fit,
+	SVI:        svifit.Fit,
+	SABR:       sabrfit.Fit,
+	DVF:        dvffit.Fit,
+	DFW0:       dvffit.FitDFW0,
+	DFW1:       dvffit.FitDFW1,
+	DFW2:       dvffit.FitDFW2,
+	DFW3:       dvffit.FitDFW3,
+	Heston:     hestonfit.Fit,
+	VannaVolga: vannavolgafit.Fit,
+	Table:      tabulate,
 }
 
 func modelNames() string {
@@ -56,7 +75,7 @@ func choose(input []fit.Slice) (Model, string) {
 	for i, s := range input {
 		counts[i] = float64(len(s.K))
 	}
-	typical := math.Round(median(counts))
+	typical := math.Round(robust.Median(counts))
 	if typical >= denseQuotes {
 		return Convex, fmt.Sprintf("a typical expiry has %g quotes, enough to shape a smile with no formula", typical)
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/skewline/skewline/internal/robust"
 	"github.com/skewline/skewline/models/black"
 )
 
@@ -92,17 +93,17 @@ func predict(points []logPoint, k float64) (expected, allowance float64) {
 			}
 		}
 		if len(chords) > 0 {
-			slopes = append(slopes, median(chords))
+			slopes = append(slopes, robust.Median(chords))
 		}
 	}
-	slope := median(slopes)
+	slope := robust.Median(slopes)
 	levels, nearest := inner[:len(points)], math.Inf(1)
 	for i, p := range points {
 		levels[i], nearest = p.vol+slope*(k-p.k), min(nearest, math.Abs(k-p.k))
 	}
-	expected = median(levels)
+	expected = robust.Median(levels)
 	for i := range levels {
 		levels[i] = math.Abs(levels[i] - expected)
 	}
-	return expected, flatAllowance + scatterAllowance*median(levels) + slopeAllowance*math.Abs(slope)*nearest
+	return expected, flatAllowance + scatterAllowance*robust.Median(levels) + slopeAllowance*math.Abs(slope)*nearest
 }

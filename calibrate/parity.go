@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/robust"
 )
 
 // pair is a call and a put at one strike. Parity says that
@@ -66,7 +67,7 @@ func scales(pairs []pair) (scale []float64, leastFactor float64) {
 	for i, p := range pairs {
 		spreads[i] = p.spread
 	}
-	floor, leastFactor := median(spreads)/4, midNoise
+	floor, leastFactor := robust.Median(spreads)/4, midNoise
 	if floor == 0 {
 		floor, leastFactor = pairs[len(pairs)/2].strike*fewNoise, exactNoise/fewNoise
 	}
@@ -86,7 +87,7 @@ func biweights(misses, scale []float64, leastFactor float64) (weights []float64,
 	for i, miss := range misses {
 		weights[i] = math.Abs(miss / scale[i])
 	}
-	factor = max(madToDeviation*median(weights), leastFactor)
+	factor = max(madToDeviation*robust.Median(weights), leastFactor)
 	for i, miss := range misses {
 		u := miss / (scale[i] * factor * biweightReach)
 		weights[i] = math.Pow(max(1-u*u, 0)/scale[i], 2)
@@ -107,12 +108,12 @@ func parityDiscount(pairs []pair) (discount, stdErr float64) {
 	for i, p := range pairs[reach:] {
 		slopes = append(slopes, (pairs[i].gap-p.gap)/(p.strike-pairs[i].strike))
 	}
-	discount = median(slopes)
+	discount = robust.Median(slopes)
 	misses := make([]float64, len(pairs))
 	for i, p := range pairs {
 		misses[i] = p.gap + discount*p.strike
 	}
-	level := median(misses)
+	level := robust.Median(misses)
 	scale, leastFactor := scales(pairs)
 	for range robustRounds {
 		for i, p := range pairs {
@@ -142,11 +143,11 @@ func parityForward(pairs []pair, discount float64) float64 {
 		implied[i] = p.strike + p.gap/discount
 	}
 	copy(misses, implied)
-	forward := median(misses)
+	forward := robust.Median(misses)
 	for i, p := range pairs {
 		misses[i] = math.Abs(p.strike - forward)
 	}
-	near := median(misses)/2 + forward*exactNoise
+	near := robust.Median(misses)/2 + forward*exactNoise
 	scale, leastFactor := scales(pairs)
 	for range robustRounds {
 		for i := range pairs {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/skewline/skewline/internal/robust"
 )
 
 // insideTolerance forgives rounding in a vol that sits on the bid or the ask.
@@ -52,7 +54,7 @@ func (r *Result) Quality() Quality {
 			errs = append(errs, s.RMSE)
 		}
 	}
-	quality.RMSE, quality.Inside = median(errs), inside.value()
+	quality.RMSE, quality.Inside = robust.Median(errs), inside.value()
 	return quality
 }
 
@@ -96,13 +98,3 @@ func (s *share) add(answer *bool) {
 }
 
 func (s share) value() float64 { return s.yes / s.all }
-
-// median sorts values in place. It is NaN for none.
-func median(values []float64) float64 {
-	n := len(values)
-	if n == 0 {
-		return math.NaN()
-	}
-	slices.Sort(values)
-	return (values[(n-1)/2] + values[n/2]) / 2
-}

@@ -3,6 +3,8 @@ package calibrate
 import (
 	"errors"
 	"math"
+
+	"github.com/skewline/skewline/internal/robust"
 )
 
 // leastVega keeps a far wing's weight above zero, as a share of the vega at the money.
@@ -40,7 +42,7 @@ func (c *chain) weigh(weights Weights) {
 			spreads = append(spreads, r.AskVol-r.BidVol)
 		}
 	}
-	typical, total := median(spreads), 0.0
+	typical, total := robust.Median(spreads), 0.0
 	for _, r := range rows {
 		switch {
 		case weights == VegaWeights:

@@ -40,9 +40,9 @@ func asUsage(err error) error {
 	return usageError{err}
 }
 
-// interruptGrace is how long a command has to tidy up after Ctrl-C. One that
-// takes longer is waiting on its input, and has nothing to tidy.
-const interruptGrace = 2 * time.Second
+// interruptGrace is how long a command has to stop by itself after Ctrl-C.
+// Package output discards a folder in the making without waiting for it.
+const interruptGrace = time.Second
 
 func main() {
 	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

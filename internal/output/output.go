@@ -4,6 +4,7 @@ package output
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -74,9 +75,12 @@ func Folder(ctx context.Context, dir string, fill func(staging string) error) er
 	if err := os.MkdirAll(staging, 0o777); err != nil {
 		return fmt.Errorf("cannot write to %s: %w", dir, err)
 	}
-	defer func() { _ = os.RemoveAll(staging) }()
-	if err := fill(staging); err != nil {
-		return err
+	discard := func() { _ = os.RemoveAll(staging) }
+	defer discard()
+	// At once, since the process may not wait for a slow writer to notice.
+	keep := context.AfterFunc(ctx, discard)
+	if err := fill(staging); !keep() || err != nil {
+		return cmp.Or(ctx.Err(), err)
 	}
 	names, err := contents(staging)
 	if err != nil {

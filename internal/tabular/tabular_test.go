@@ -20,6 +20,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/skewline/skewline/internal/civil"
+	"github.com/skewline/skewline/internal/testenv"
 )
 
 var fields = []Field{
@@ -30,13 +31,6 @@ var fields = []Field{
 const plain = "name,expiry,strike,vol\nSociété,2011-03-14,1192.5,0.161105\nSociété,2011-06-02,1200,0.25\n"
 
 var plainRows = []string{"Société 2011-03-14 1192.5 0.161105", "Société 2011-06-02 1200 0.25"}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func rowsOf(data []byte, options Options) ([]string, error) {
 	options.Content = append([]byte{}, data...)
@@ -52,12 +46,14 @@ func rowsOf(data []byte, options Options) ([]string, error) {
 	return rows, table.Strict()
 }
 
-func encoded(as encoding.Encoding, text string) string { return must(as.NewEncoder().String(text)) }
+func encoded(as encoding.Encoding, text string) string {
+	return testenv.Must(as.NewEncoder().String(text))
+}
 
 func gzipped(text string) string {
 	var packed bytes.Buffer
-	writer := must(gzip.NewWriterLevel(&packed, gzip.BestSpeed))
-	must(0, func() error { must(writer.Write([]byte(text))); return writer.Close() }())
+	writer := testenv.Must(gzip.NewWriterLevel(&packed, gzip.BestSpeed))
+	testenv.Must(0, func() error { testenv.Must(writer.Write([]byte(text))); return writer.Close() }())
 	return packed.String()
 }
 
@@ -66,26 +62,26 @@ func zipped(members ...string) string {
 	var packed bytes.Buffer
 	archive := zip.NewWriter(&packed)
 	for member := range slices.Chunk(members, 2) {
-		must(must(archive.Create(member[0])).Write([]byte(member[1])))
+		testenv.Must(testenv.Must(archive.Create(member[0])).Write([]byte(member[1])))
 	}
-	must(0, archive.Close())
+	testenv.Must(0, archive.Close())
 	return packed.String()
 }
 
 // workbook puts the table on each named sheet, after a sheet of notes.
 func workbook(from1904 bool, sheets ...string) string {
 	book := excelize.NewFile()
-	must(0, book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: &from1904}))
-	must(0, book.SetCellValue("Sheet1", "A1", "Notes"))
-	percent := must(book.NewStyle(&excelize.Style{NumFmt: 9}))
+	testenv.Must(0, book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: &from1904}))
+	testenv.Must(0, book.SetCellValue("Sheet1", "A1", "Notes"))
+	percent := testenv.Must(book.NewStyle(&excelize.Style{NumFmt: 9}))
 	for _, sheet := range sheets {
-		must(book.NewSheet(sheet))
-		must(0, book.SetSheetRow(sheet, "B3", &[]any{"Name", "Expiry", "Strike", "Vol %"}))
-		must(0, book.SetSheetRow(sheet, "B4", &[]any{"Société", time.Date(2011, 3, 14, 0, 0, 0, 0, time.UTC), 1192.5, 0.161105}))
-		must(0, book.SetSheetRow(sheet, "B5", &[]any{"Société", "2 June 2011", "1 200,00", 0.25}))
-		must(0, book.SetCellStyle(sheet, "E4", "E5", percent))
+		testenv.Must(book.NewSheet(sheet))
+		testenv.Must(0, book.SetSheetRow(sheet, "B3", &[]any{"Name", "Expiry", "Strike", "Vol %"}))
+		testenv.Must(0, book.SetSheetRow(sheet, "B4", &[]any{"Société", time.Date(2011, 3, 14, 0, 0, 0, 0, time.UTC), 1192.5, 0.161105}))
+		testenv.Must(0, book.SetSheetRow(sheet, "B5", &[]any{"Société", "2 June 2011", "1 200,00", 0.25}))
+		testenv.Must(0, book.SetCellStyle(sheet, "E4", "E5", percent))
 	}
-	return must(book.WriteToBuffer()).String()
+	return testenv.Must(book.WriteToBuffer()).String()
 }
 
 func parquetFile() string {
@@ -97,7 +93,7 @@ func parquetFile() string {
 		Tags   []int32 `parquet:"tags"`
 	}
 	var file bytes.Buffer
-	must(0, parquet.Write(&file, []row{
+	testenv.Must(0, parquet.Write(&file, []row{
 		{"Société", civil.UnixDays(civil.New(2011, 3, 14)), 119250, 0.161105, []int32{1, 2}},
 		{"Société", civil.UnixDays(civil.New(2011, 6, 2)), 120000, 0.25, nil},
 	}))
@@ -141,9 +137,9 @@ func TestEveryFormGivesTheSameRows(t *testing.T) {
 
 func TestWorkbookTextFollowsTheDecimalCommasAroundIt(t *testing.T) {
 	book := excelize.NewFile()
-	must(0, book.SetSheetRow("Sheet1", "A1", &[]any{"expiry", "strike", "vol"}))
-	must(0, book.SetSheetRow("Sheet1", "A2", &[]any{"2011-03-04", "47.200", "20,5"}))
-	rows, err := rowsOf(must(book.WriteToBuffer()).Bytes(), Options{})
+	testenv.Must(0, book.SetSheetRow("Sheet1", "A1", &[]any{"expiry", "strike", "vol"}))
+	testenv.Must(0, book.SetSheetRow("Sheet1", "A2", &[]any{"2011-03-04", "47.200", "20,5"}))
+	rows, err := rowsOf(testenv.Must(book.WriteToBuffer()).Bytes(), Options{})
 	if err != nil || !slices.Equal(rows, []string{" 2011-03-04 47200 0.205"}) {
 		t.Errorf("got %q, %v", rows, err)
 	}
@@ -204,7 +200,7 @@ func TestDamageAndExcessGetOneLine(t *testing.T) {
 
 func TestAStrayQuoteSpoilsOneRow(t *testing.T) {
 	const text = "name,expiry,strike\n\"two\nlines, \"\"quoted\"\"\",2011-03-14,1\nA,\"2011-03-14,x\n\"B\",2011-03-14,3\n"
-	table := must(Read("file", Options{Content: []byte(text)}, fields...))
+	table := testenv.Must(Read("file", Options{Content: []byte(text)}, fields...))
 	kept := slices.Collect(table.Rows())
 	if len(kept) != 2 || table.Column("name").Text(0) != `two lines, "quoted"` || table.Row(kept[1]) != 5 || table.Skipped()[0].Row != 4 {
 		t.Errorf("kept %v and set aside %+v", kept, table.Skipped())
@@ -231,11 +227,11 @@ func TestPlainNumbersAreCorrectlyRounded(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 20_000 {
 		text := strconv.FormatFloat(random.NormFloat64()*math.Pow(10, 5*random.Float64()-1), 'f', random.IntN(18), 64)
-		want := must(strconv.ParseFloat(text, 64))
+		want := testenv.Must(strconv.ParseFloat(text, 64))
 		if got, _ := parsePlain(text); got != want {
 			t.Fatalf("%s is read as %v", text, got)
 		}
-		if got := FromPercent(want); len(text) < 12 && got != must(strconv.ParseFloat(text+"e-2", 64)) {
+		if got := FromPercent(want); len(text) < 12 && got != testenv.Must(strconv.ParseFloat(text+"e-2", 64)) {
 			t.Fatalf("%s%% is read as %v", text, got)
 		}
 	}

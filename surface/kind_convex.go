@@ -1,5 +1,0 @@
-package surface
-
-import "github.com/skewline/skewline/models/convex"
-
-func init() { registerShape[convex.Surface]("convex") }
