@@ -51,11 +51,11 @@ func (j *job) prepare(ctx context.Context) error {
 }
 
 func (j *job) fit(ctx context.Context) (*Result, error) {
-	start := time.Now()
 	input, chains := j.input()
 	if len(chains) == 0 {
 		return nil, j.nothingToFit()
 	}
+	start := time.Now()
 	if !input.IgnoreCalendar {
 		j.noteFallingVariance(input.Slices, chains)
 	}

@@ -24,7 +24,7 @@ func newWalk(closes datasets.Closes, o Options) (walk, error) {
 	}
 	if len(returns)-o.Holding < o.Window {
 		return walk{}, fmt.Errorf("%s has %d returns: too few to set a margin from a window of %d and then hold it for %d more; "+
-			"give a longer history or a shorter window", series.Name(closes), len(returns), o.Window, o.Holding)
+			"give a longer history or a shorter --window", series.Name(closes), len(returns), o.Window, o.Holding)
 	}
 	w := walk{closes: closes.Rows, returns: returns, first: o.Window, holding: o.Holding}
 	w.moves = make([]float64, len(returns)-o.Window-o.Holding+1)

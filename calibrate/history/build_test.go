@@ -262,7 +262,7 @@ func TestDuckDBQueriesByDate(t *testing.T) {
 		t.Fatalf("got %v", rows)
 	}
 	vol, _ := rows[0]["vol"].(float64)
-	near(t, "the ATM vol", vol, days[1].Vol(273.0/365, 1), 5e-4)
+	testenv.Near(t, "the ATM vol", vol, days[1].Vol(273.0/365, 1), 5e-4)
 	if got := []any{rows[0]["underlying"], rows[0]["type"], rows[0]["quotes"]}; !slices.Equal(got, []any{"USD/ZAR", "DATE", 108.0}) {
 		t.Errorf("got %v", got)
 	}

@@ -11,14 +11,8 @@ import (
 
 	"github.com/skewline/skewline/calibrate"
 	"github.com/skewline/skewline/datasets"
+	"github.com/skewline/skewline/internal/testenv"
 )
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %g, want %g ± %g", what, got, want, tolerance)
-	}
-}
 
 // seriesOf fits a history of one expiry, quoted at five strikes about the
 // forward, on the weekdays from 2 January 2019 for which the forward is not zero.
@@ -65,16 +59,16 @@ func TestPCAFindsTheShapesThatMovedTheSmile(t *testing.T) {
 		if want := []string{"level", "slope", "curvature"}[n]; c.Name != want {
 			t.Errorf("component %d is %s, want %s", c.Rank, c.Name, want)
 		}
-		near(t, "the explained variance", c.Explained, sizes[n]*sizes[n]/floats.Dot(sizes, sizes), 1e-6)
-		near(t, "the deviation", c.StdDev, sizes[n]*math.Sqrt(8.0/7), 1e-7)
-		near(t, "the first score", [...]float64{pca.Scores[0].PC1, pca.Scores[0].PC2, pca.Scores[0].PC3}[rank], sizes[n], 1e-7)
+		testenv.Near(t, "the explained variance", c.Explained, sizes[n]*sizes[n]/floats.Dot(sizes, sizes), 1e-6)
+		testenv.Near(t, "the deviation", c.StdDev, sizes[n]*math.Sqrt(8.0/7), 1e-7)
+		testenv.Near(t, "the first score", [...]float64{pca.Scores[0].PC1, pca.Scores[0].PC2, pca.Scores[0].PC3}[rank], sizes[n], 1e-7)
 	}
-	near(t, "the slope's last loading", pca.Loadings[4].PC1, 2/math.Sqrt(10), 1e-6)
-	near(t, "the level's correlation with the forward", pca.Components[1].SpotCorrelation, 1, 1e-6)
+	testenv.Near(t, "the slope's last loading", pca.Loadings[4].PC1, 2/math.Sqrt(10), 1e-6)
+	testenv.Near(t, "the level's correlation with the forward", pca.Components[1].SpotCorrelation, 1, 1e-6)
 
 	floating, err := series.PCA(t.Context(), PCAOptions{Moneyness: pca.Settings.Moneyness, Floating: true})
 	must(t, err)
-	near(t, "two components' share without the level", floating.Components[1].Cumulative, 1, 1e-9)
+	testenv.Near(t, "two components' share without the level", floating.Components[1].Cumulative, 1, 1e-9)
 	if _, err := series.Between(0, series.Days[3].Date).PCA(t.Context(), PCAOptions{}); err == nil || !strings.Contains(err.Error(), "add more days") {
 		t.Errorf("with three changes: %v", err)
 	}
@@ -94,18 +88,18 @@ func TestCompareTellsTheRegimesApart(t *testing.T) {
 		t.Errorf("with vols that stay with their strikes: %+v", sticky)
 	}
 	// Each strike moves by its moneyness, whose mean square is 1.005.
-	near(t, "sticky delta there", sticky.StickyDelta, -slope*math.Sqrt(1.005), tiny)
+	testenv.Near(t, "sticky delta there", sticky.StickyDelta, -slope*math.Sqrt(1.005), tiny)
 
 	c := compare(func(day int, strike float64) float64 {
 		return 0.2 + 0.01*float64(day) + 100*slope*(strike/forwards[day]-1)
 	})
-	near(t, "today's error", c.Models[0].Today, 0, tiny)
-	near(t, "sticky delta under a rising level", c.Models[0].StickyDelta, 0.01, tiny)
-	near(t, "the floating skew", c.Models[0].FloatingSkew, 0, tiny)
-	near(t, "a flat vol's error", c.Models[1].Today, -slope*math.Sqrt(50), tiny)
+	testenv.Near(t, "today's error", c.Models[0].Today, 0, tiny)
+	testenv.Near(t, "sticky delta under a rising level", c.Models[0].StickyDelta, 0.01, tiny)
+	testenv.Near(t, "the floating skew", c.Models[0].FloatingSkew, 0, tiny)
+	testenv.Near(t, "a flat vol's error", c.Models[1].Today, -slope*math.Sqrt(50), tiny)
 	if len(c.Stability) != 1 {
 		t.Fatalf("the parameters are %+v", c.Stability)
 	}
-	near(t, "a flat vol's daily change", c.Stability[0].Change, 0.01, tiny)
-	near(t, "its median", c.Stability[0].Median, 0.22, tiny)
+	testenv.Near(t, "a flat vol's daily change", c.Stability[0].Change, 0.01, tiny)
+	testenv.Near(t, "its median", c.Stability[0].Median, 0.22, tiny)
 }

@@ -17,10 +17,6 @@ type app struct {
 	started        bool // the command line was accepted
 }
 
-var commands []func(*app) *cobra.Command
-
-func register(command func(*app) *cobra.Command) { commands = append(commands, command) }
-
 func newRootCommand(a *app) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "skewline",
@@ -50,8 +46,23 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 an audit found a breach.`,
 	flags.StringVar(&a.format, "format", formatTable, "print results as table, csv or json")
 	flags.StringVar(&a.marketName, "market", "", "preset for calendar, times and premium style: jse, us, fx, nse, crypto or generic (default: as the file implies)")
 	flags.StringVar(&a.configPath, "config", "", "TOML `file` that overrides the market and presets flags")
-	for _, command := range commands {
-		root.AddCommand(command(a))
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, command := range commands {
+			command.GroupID = title
+		}
+		root.AddCommand(commands...)
+	}
+	group("Surfaces:", newCalibrateCommand(a), newShowCommand(a), newVolCommand(a), newCheckCommand(a),
+		newCompareCommand(a), newImpliedCommand(a), newInspectCommand(a))
+	group("Thin markets:", newSkewCommand(a), newATMCommand(a), newHistoricalVolCommand(a))
+	group("Prices and margins:", newPriceCommand(a), newHedgeCommand(a), newFXCommand(a),
+		newVarianceCommand(a), newIndexCommand(a), newMarginCommand(a))
+	group("Many days:", newHistoryCommand(a), newResearchCommand(a))
+	root.AddCommand(newDemoCommand(a), newSamplesCommand(a), newVersionCommand(a))
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.Example = "  skewline completion bash > skewline.bash"
 	}
 	a.watch(root)
 	return root

@@ -16,16 +16,6 @@ import (
 	"github.com/skewline/skewline/reports"
 )
 
-func init() {
-	register(newATMCommand)
-	registerDemo(demoStep{
-		Order: 30, Title: "A day's ATM marks for a synthetic book, aligned", Report: "marks/report.html",
-		Command: "atm mark @/samples/synthetic-book-trades.csv --date 2019-08-30 --skew @/samples/synthetic-book-skew.csv " +
-			"--previous @/samples/synthetic-book-marks.csv --futures @/samples/synthetic-book-futures.csv " +
-			"--align --index ALSI --events @/samples/synthetic-book-events.csv --out @/marks",
-	})
-}
-
 func newATMCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "atm",

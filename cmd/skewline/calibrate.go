@@ -13,14 +13,6 @@ import (
 	"github.com/skewline/skewline/reports"
 )
 
-func init() {
-	register(newCalibrateCommand)
-	registerDemo(demoStep{
-		Order: 1, Title: "A surface from the published USDZAR skews", Report: "usdzar/report.html",
-		Command: "calibrate @/samples/usdzar-2011-02-vols.csv --date 2011-02-07 --market jse --out @/usdzar",
-	})
-}
-
 func newCalibrateCommand(a *app) *cobra.Command {
 	var out string
 	var noReport bool

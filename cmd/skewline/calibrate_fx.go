@@ -5,13 +5,6 @@ import (
 	"github.com/skewline/skewline/datasets"
 )
 
-func init() {
-	registerDemo(demoStep{
-		Order: 90, Title: "A currency surface from synthetic risk reversals and butterflies", Report: "currency/report.html",
-		Command: "calibrate @/samples/synthetic-fx-quotes.csv --out @/currency",
-	})
-}
-
 // currencyFlags are those of `calibrate` that apply to at-the-money, risk-reversal and butterfly quotes.
 type currencyFlags struct {
 	*quoteFlags

@@ -11,8 +11,6 @@ import (
 	"github.com/skewline/skewline/surface"
 )
 
-func init() { register(newCheckCommand) }
-
 func newCheckCommand(a *app) *cobra.Command {
 	var tolerance float64
 	command := &cobra.Command{

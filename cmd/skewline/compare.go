@@ -6,8 +6,6 @@ import (
 	"github.com/skewline/skewline/calibrate"
 )
 
-func init() { register(newCompareCommand) }
-
 func newCompareCommand(a *app) *cobra.Command {
 	var names []string
 	command := &cobra.Command{

@@ -15,24 +15,6 @@ import (
 	"github.com/skewline/skewline/internal/output"
 )
 
-// demoStep is one command line of the demo. In Command, @/ stands for the demo's
-// folder, whose samples/ holds the bundled files.
-type demoStep struct {
-	Order   int    `json:"-"`
-	Title   string `json:"title"`
-	Command string `json:"command"`
-	Report  string `json:"report"` // what it writes for a person to open, from the demo's folder
-}
-
-var demoSteps []demoStep
-
-func registerDemo(steps ...demoStep) { demoSteps = append(demoSteps, steps...) }
-
-func init() {
-	register(newDemoCommand)
-	register(newSamplesCommand)
-}
-
 func newDemoCommand(a *app) *cobra.Command {
 	var out string
 	command := &cobra.Command{
@@ -41,8 +23,7 @@ func newDemoCommand(a *app) *cobra.Command {
 		Example: "  skewline demo --out skewline-demo",
 		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			steps := slices.Clone(demoSteps)
-			slices.SortStableFunc(steps, func(a, b demoStep) int { return a.Order - b.Order })
+			steps := demoSteps()
 			err := output.Folder(command.Context(), out, func(staging string) error {
 				if err := os.CopyFS(filepath.Join(staging, "samples"), samples.Files()); err != nil {
 					return err
@@ -88,33 +69,4 @@ func (a *app) runDemoStep(ctx context.Context, step *demoStep, staging, out stri
 		fmt.Fprintf(a.stdout, "# %s\n$ %s\n%s\n", step.Title, step.Command, shown)
 	}
 	return ctx.Err()
-}
-
-func newSamplesCommand(a *app) *cobra.Command {
-	return &cobra.Command{
-		Use:     "samples FOLDER",
-		Short:   "Write the bundled sample files to a folder",
-		Example: "  skewline samples samples",
-		Args:    cobra.ExactArgs(1),
-		RunE: func(command *cobra.Command, args []string) error {
-			type file struct {
-				Path string `json:"path"`
-			}
-			var files []file
-			err := output.Folder(command.Context(), args[0], func(staging string) error {
-				if err := os.CopyFS(staging, samples.Files()); err != nil {
-					return err
-				}
-				entries, err := os.ReadDir(staging)
-				for _, entry := range entries {
-					files = append(files, file{filepath.Join(args[0], entry.Name())})
-				}
-				return err
-			})
-			if err != nil {
-				return err
-			}
-			return a.printRows(files)
-		},
-	}
 }

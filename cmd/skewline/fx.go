@@ -7,8 +7,6 @@ import (
 	"github.com/skewline/skewline/models/fx"
 )
 
-func init() { register(newFXCommand) }
-
 func newFXCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "fx",

@@ -13,8 +13,6 @@ import (
 	"github.com/skewline/skewline/models/hedge"
 )
 
-func init() { register(newHedgeCommand) }
-
 func newHedgeCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "hedge BOOK",

@@ -17,14 +17,6 @@ import (
 	"github.com/skewline/skewline/reports"
 )
 
-func init() {
-	register(newHistoryCommand)
-	registerDemo(demoStep{
-		Order: 80, Title: "Sixty days of a synthetic index as a Parquet dataset", Report: "history/report.html",
-		Command: "history @/samples/synthetic-index-history.csv --out @/history",
-	})
-}
-
 func newHistoryCommand(a *app) *cobra.Command {
 	var out string
 	var noReport bool

@@ -7,8 +7,6 @@ import (
 	"github.com/skewline/skewline/datasets"
 )
 
-func init() { register(newHistoricalVolCommand) }
-
 func newHistoricalVolCommand(a *app) *cobra.Command {
 	var options atm.HistoricalOptions
 	var rolling bool

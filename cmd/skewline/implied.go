@@ -6,8 +6,6 @@ import (
 	"github.com/skewline/skewline/calibrate"
 )
 
-func init() { register(newImpliedCommand) }
-
 func newImpliedCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "implied FILE...",

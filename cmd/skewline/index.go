@@ -17,8 +17,6 @@ import (
 	"github.com/skewline/skewline/surface"
 )
 
-func init() { register(newIndexCommand) }
-
 const minutesAYear = 365 * 24 * 60
 
 type indexFlags struct {

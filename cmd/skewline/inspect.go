@@ -13,8 +13,6 @@ import (
 	"github.com/skewline/skewline/datasets"
 )
 
-func init() { register(newInspectCommand) }
-
 // shownSkips is how many rows set aside the table format lists.
 const shownSkips = 20
 

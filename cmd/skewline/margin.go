@@ -7,18 +7,6 @@ import (
 	"github.com/skewline/skewline/models/margin"
 )
 
-func init() {
-	register(newMarginCommand)
-	registerDemo(
-		demoStep{Order: 60, Title: "Scanned margins of synthetic accounts, on Yield-X's published parameters", Report: "margin-scan/report.html",
-			Command: "margin scan @/samples/synthetic-positions.csv --parameters @/samples/usdzar-2011-02-margins.csv --date 2011-02-28 --out @/margin-scan"},
-		demoStep{Order: 61, Title: "A backtest of the futures margin, on synthetic closes", Report: "margin-backtest/report.html",
-			Command: "margin backtest @/samples/synthetic-index-closes.csv --out @/margin-backtest"},
-		demoStep{Order: 85, Title: "Option and variance-future margins against the next day, on that synthetic history", Report: "portfolio-backtest/report.html",
-			Command: "margin backtest @/history --out @/portfolio-backtest"},
-	)
-}
-
 func newMarginCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "margin",

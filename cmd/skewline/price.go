@@ -13,13 +13,6 @@ import (
 	"github.com/skewline/skewline/internal/table"
 )
 
-func init() {
-	register(newPriceCommand)
-	registerDemo(demoStep{Order: 70, Title: "Vanillas and exotics on USDZAR at a flat vol",
-		Command: "price @/samples/example-instruments.csv --date 2011-01-25 --spot 7.0428 --vol 15% " +
-			"--rate 6% --foreign-rate 2% --compounding annual --paths 10000"})
-}
-
 func newPriceCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "price [FILE]",

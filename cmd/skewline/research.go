@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"io"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -16,11 +15,6 @@ import (
 	"github.com/skewline/skewline/internal/output"
 	"github.com/skewline/skewline/reports"
 )
-
-func init() {
-	register(newResearchCommand)
-	registerDemo(demoStep{Order: 81, Title: "Level, slope and curvature of its skew changes", Command: "research pca @/history"})
-}
 
 func newResearchCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
@@ -126,9 +120,6 @@ func (r *research) finish(study reports.HistoryStudy, printed view) (err error) 
 		saved.Tables["models.parquet"] = parquetOf(c.Models)
 		saved.Tables["stability.parquet"] = parquetOf(c.Stability)
 		saved.Tables["errors.parquet"] = parquetOf(c.Daily)
-	}
-	if r.out.dir != "" && !r.out.noReport {
-		saved.Notes = append(saved.Notes, "the report is "+filepath.Join(r.out.dir, "report.html"))
 	}
 	return r.deliver(r.command.Context(), r.out, saved, printed)
 }

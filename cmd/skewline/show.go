@@ -10,8 +10,6 @@ import (
 	"github.com/skewline/skewline/datasets"
 )
 
-func init() { register(newShowCommand) }
-
 var runTables = []string{"slices", "parameters", "terms", "quotes", "left-out", "grid", "inputs", "requotes"}
 
 func newShowCommand(a *app) *cobra.Command {

@@ -17,22 +17,6 @@ import (
 	"github.com/skewline/skewline/internal/table"
 )
 
-func init() {
-	register(newSkewCommand)
-	const fit = "calibrate @/samples/synthetic-alsi-trades.csv --market jse "
-	registerDemo(
-		demoStep{Order: 20, Title: "July's skew from a synthetic tape of ALSI trades", Command: fit + "--date 2019-07-31 --no-report --out @/alsi-july"},
-		demoStep{
-			Order: 21, Title: "August's skew from the tape, leaning on July's", Report: "alsi-august/report.html",
-			Command: fit + "--date 2019-08-30 --prior @/alsi-july --out @/alsi-august",
-		},
-		demoStep{
-			Order: 22, Title: "The month's skew tables, with the change from July", Report: "alsi-skew/report.html",
-			Command: "skew publish @/alsi-august --previous @/alsi-july --out @/alsi-skew",
-		},
-	)
-}
-
 func newSkewCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "skew",

@@ -11,18 +11,6 @@ import (
 	"github.com/skewline/skewline/models/variance"
 )
 
-func init() {
-	register(newVarianceCommand)
-	registerDemo(
-		demoStep{Order: 50, Title: "A surface through Yield-X's published USDZAR vols",
-			Command: "calibrate @/samples/usdzar-2011-02-vols.csv --date 2011-02-07 --market jse --no-report --out @/savi-run"},
-		demoStep{Order: 51, Title: "The three-month SAVI on that surface", Command: "index @/savi-run --method savi"},
-		demoStep{Order: 52, Title: "A variance future from listing to settlement, on synthetic closes", Report: "variance-future/report.html",
-			Command: "variance ledger @/samples/synthetic-index-closes.csv --code Dec10SAV6 --implied @/samples/synthetic-index-vols.csv " +
-				"--vega 100000 --lambda 2.5% --out @/variance-future"},
-	)
-}
-
 func newVarianceCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:     "variance",

@@ -10,8 +10,6 @@ import (
 // version is set by scripts/release. Without it the module's version serves.
 var version string
 
-func init() { register(newVersionCommand) }
-
 func newVersionCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:     "version",

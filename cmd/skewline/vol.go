@@ -16,8 +16,6 @@ import (
 	"github.com/skewline/skewline/surface"
 )
 
-func init() { register(newVolCommand) }
-
 func newVolCommand(a *app) *cobra.Command {
 	var file string
 	var point datasets.Point
