@@ -62,7 +62,10 @@ Exit codes: 0 done, 1 failed, 2 wrong usage, 3 an audit found a breach.`,
 	root.AddCommand(newDemoCommand(a), newSamplesCommand(a), newVersionCommand(a))
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
-		completion.Example = "  skewline completion bash > skewline.bash"
+		completion.Example = "  skewline completion bash"
+		for _, shell := range completion.Commands() {
+			shell.Example = "  skewline completion " + shell.Name()
+		}
 	}
 	a.watch(root)
 	return root

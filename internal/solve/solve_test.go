@@ -15,7 +15,7 @@ func TestRoot(t *testing.T) {
 	}{
 		"cosine":      {math.Cos, 0, 3, math.Pi / 2},
 		"steep":       {func(x float64) float64 { return math.Exp(x) - 2 }, -50, 50, math.Ln2},
-		"triple root": {func(x float64) float64 { return math.Pow(x-1, 3) }, 5, -2, 1},
+		"triple root": {func(x float64) float64 { return (x - 1) * (x - 1) * (x - 1) }, 5, -2, 1},
 		"step":        {func(x float64) float64 { return math.Copysign(1, x-0.3) }, 0, 1, 0.3},
 	} {
 		if got, err := solve.Root(c.f, c.lo, c.hi); err != nil || math.Abs(got-c.want) > 1e-15 {
