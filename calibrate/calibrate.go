@@ -131,7 +131,7 @@ func (j *job) spec(model Model, shape surface.Shape) surface.Spec {
 // finish completes a result that has its surface, model, slices and parameters.
 func (j *job) finish(r *Result) *Result {
 	r.Date, r.Underlying, r.Synthetic = j.options.Date, j.options.Underlying, j.origin.Synthetic
-	r.Settings, r.Inputs, r.Quotes = j.options, j.origin.Sources, j.allQuotes()
+	r.Settings, r.Sources, r.Quotes = j.options, j.origin.Sources, j.allQuotes()
 	r.Audit = r.Surface.Audit()
 	r.Notes = j.notes
 	r.describeTerms()

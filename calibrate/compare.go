@@ -27,7 +27,7 @@ type Comparison struct {
 	Butterflies  int     `json:"butterfly"` // spread breaches included
 	Calendars    int     `json:"calendar"`
 	FitMS        float64 `json:"fit_ms" unit:"money"`
-	Problem      string  `json:"problem"` // why the model has no figures
+	Reason       string  `json:"reason"` // why the model has no figures
 }
 
 // Compare fits each of the models to the same quotes, or every model but Table
@@ -48,7 +48,7 @@ func Compare(ctx context.Context, quotes datasets.Quotes, options Options, model
 			if result.Settings.Rows == AsQuotes {
 				line.scoreUnseen(ctx, quotes, options)
 			}
-		} else if line.Problem = err.Error(); firstFailure == nil {
+		} else if line.Reason = err.Error(); firstFailure == nil {
 			firstFailure = err
 		}
 		if ctx.Err() != nil {
@@ -81,7 +81,7 @@ func (c *Comparison) describe(r *Result) {
 func (c *Comparison) scoreUnseen(ctx context.Context, quotes datasets.Quotes, options Options) {
 	quality, err := unseen(ctx, quotes, options)
 	if err != nil {
-		c.Problem = fmt.Sprintf("on every other strike: %v", err)
+		c.Reason = fmt.Sprintf("on every other strike: %v", err)
 		return
 	}
 	c.UnseenRMSE, c.UnseenInside = quality.RMSE, quality.Inside

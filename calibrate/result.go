@@ -34,7 +34,7 @@ type Summary struct {
 	Audit          surface.Audit     `json:"audit"`
 	Notes          []string          `json:"notes"`
 	Settings       Options           `json:"settings"` // with the defaults filled in
-	Inputs         []datasets.Source `json:"inputs"`
+	Sources        []datasets.Source `json:"sources"`
 }
 
 // TermStructure is a curve through the surface's ATM vols.

@@ -30,7 +30,7 @@ const (
 // run, but never a folder that holds anything else. Unless report is nil, it
 // writes report.html; pass reports.Run.
 func (r *Result) Save(ctx context.Context, dir string, report func(io.Writer, *Result) error) error {
-	metadata, err := output.Provenance(r.Settings, r.Inputs, r.Synthetic)
+	metadata, err := output.Provenance(r.Settings, r.Sources, r.Synthetic)
 	if err != nil {
 		return err
 	}

@@ -188,7 +188,7 @@ func (t *tape) readPrior(expiries []surface.Expiry) ([]tapefit.Trade, error) {
 			if point.Vol, err = prior.Vol(e.T, math.Exp(point.K)); err != nil {
 				return nil, fmt.Errorf("the prior: %w", err)
 			}
-			if stdErr := prior.VolError(e.T, math.Exp(point.K)); stdErr > 0 {
+			if stdErr := prior.StdErr(e.T, math.Exp(point.K)); stdErr > 0 {
 				point.PriorVolError = stdErr
 			}
 			points = append(points, point)

@@ -128,7 +128,7 @@ func TestPriorGivesShapeAndExpiriesToATapeOfThreeTrades(t *testing.T) {
 		if s.Status != calibrate.Borrowed || math.Abs(s.Forward/today.Forward(s.Expiry)-1) > 0.005 {
 			t.Errorf("%s is %q with forward %g", s.Expiry, s.Status, s.Forward)
 		}
-		if wide, narrow := alone.Surface.VolError(s.T, 0.8), leaning.Surface.VolError(s.T, 0.8); !(narrow < wide) {
+		if wide, narrow := alone.Surface.StdErr(s.T, 0.8), leaning.Surface.StdErr(s.T, 0.8); !(narrow < wide) {
 			t.Errorf("%s: the prior takes the standard error from %g to %g", s.Expiry, wide, narrow)
 		}
 	}

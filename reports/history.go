@@ -33,11 +33,11 @@ func History(w io.Writer, study HistoryStudy) error {
 	const mostSources = 100
 	p := page.Page{
 		Title: study.Underlying + " volatility history", Synthetic: study.Synthetic(),
-		Sources: study.Inputs[:min(len(study.Inputs), mostSources)],
+		Sources: study.Sources[:min(len(study.Sources), mostSources)],
 	}
 	notes := slices.Clone(study.Notes)
-	if len(study.Inputs) > mostSources {
-		notes = append(notes, fmt.Sprintf("%d of the %d input files are listed below; the inputs table has them all", mostSources, len(study.Inputs)))
+	if len(study.Sources) > mostSources {
+		notes = append(notes, fmt.Sprintf("%d of the %d input files are listed below; the sources table has them all", mostSources, len(study.Sources)))
 	}
 	if len(days) > 0 {
 		p.Subtitle = page.Day(days[0].Date) + " to " + page.Day(days[len(days)-1].Date)

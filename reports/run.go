@@ -25,7 +25,7 @@ func Run(w io.Writer, result *calibrate.Result) error {
 	r := runReport{Result: result, quality: result.Quality(), tape: result.Settings.Rows == calibrate.AsTrades}
 	p := page.Page{
 		Title: "Volatility surface", Subtitle: r.subtitle(), Synthetic: r.Synthetic,
-		Settings: runSettings(r.Settings), Sources: r.Inputs, SignOff: true,
+		Settings: runSettings(r.Settings), Sources: r.Sources, SignOff: true,
 	}
 	if r.Underlying != "" {
 		p.Title = r.Underlying + " volatility surface"
@@ -144,7 +144,7 @@ func (r runReport) leftOutBlocks() []page.Block {
 		tallies = append(tallies, tally{t, meaning})
 	}
 	columns := []string{"row", "expiry", "strike", "type", "bid", "ask", "vol", "fitted_vol", "status", "reason"}
-	if len(r.Inputs) > 1 {
+	if len(r.Sources) > 1 {
 		columns = slices.Insert(columns, 0, "file")
 	}
 	return []page.Block{

@@ -148,7 +148,7 @@ func (r runReport) fitted(s calibrate.Slice, market []float64) (fit, band chart.
 	band = chart.Series{Kind: chart.Band, Name: "error band", Color: chart.Blue, X: fit.X}
 	for _, m := range fit.X {
 		vol, _ := r.Surface.Vol(s.T, m) // NaN leaves a gap
-		width := errors * r.Surface.VolError(s.T, m)
+		width := errors * r.Surface.StdErr(s.T, m)
 		fit.Y, band.Low, band.High = append(fit.Y, vol), append(band.Low, vol-width), append(band.High, vol+width)
 	}
 	return fit, band

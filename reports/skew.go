@@ -132,7 +132,7 @@ func skewFigure(smile []skew.Point) page.Figure {
 func skewTable(grid skewtable.Grid) page.Table {
 	titles := map[string]string{
 		"floating": "Floating: vol less the ATM vol", "by-strike": "By strike", "by-delta": "By forward delta: vol less the ATM vol",
-		"change": "Change in the floating skew", "std-error": "Standard error of each vol",
+		"change": "Change in the floating skew", "std-err": "Standard error of each vol",
 	}
 	return page.Table{Title: titles[grid.Name], Rows: grid.ForPeople(), Folded: grid.Name != "floating" && grid.Name != "change"}
 }

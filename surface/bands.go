@@ -14,8 +14,8 @@ type Bands struct {
 	StdErr    [][]float64 `json:"std_err"` // a row for each T
 }
 
-// VolError returns the standard error of Vol, or NaN where the fit gave none.
-func (s *Surface) VolError(t, moneyness float64) float64 {
+// StdErr returns the standard error of Vol, or NaN where the fit gave none.
+func (s *Surface) StdErr(t, moneyness float64) float64 {
 	b := s.spec.Bands
 	if b == nil {
 		return math.NaN()

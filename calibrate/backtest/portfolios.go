@@ -117,7 +117,7 @@ func Portfolios(ctx context.Context, series history.Series, o PortfolioOptions) 
 		o.calendar = market.Calendar
 	}
 	r := &PortfolioResult{
-		Underlying: series.Underlying, Options: o, Sources: slices.Concat(o.Positions.Sources, o.Closes.Sources, overview.Inputs),
+		Underlying: series.Underlying, Options: o, Sources: slices.Concat(o.Positions.Sources, o.Closes.Sources, overview.Sources),
 		Synthetic: series.Synthetic() || o.Closes.Synthetic,
 	}
 	if r.Ranges, r.Notes, err = Ranges(ctx, series, o.Confidence); err != nil {

@@ -104,7 +104,7 @@ func TestADayIsTheRunThatCalibrateGives(t *testing.T) {
 	must(t, err)
 	text := func(r *calibrate.Result) string {
 		var b strings.Builder
-		must(t, table.WriteJSON(&b, []any{r.Quotes, r.Slices, r.Parameters, r.Surface.Grid(nil, nil), r.Inputs, r.Notes}))
+		must(t, table.WriteJSON(&b, []any{r.Quotes, r.Slices, r.Parameters, r.Surface.Grid(nil, nil), r.Sources, r.Notes}))
 		return b.String()
 	}
 	for _, name := range []string{date, "SYNX/" + date, "grid/underlying=SYNX/date=" + date, "runs/underlying=SYNX/date=" + date + "/surface.json"} {
@@ -182,8 +182,8 @@ func TestDaysAndUnderlyingsAreFoundAcrossFiles(t *testing.T) {
 	for _, underlying := range []string{"SYNX", "USD/ZAR"} {
 		for _, day := range days {
 			run, err := OpenRun(filepath.Join(dir, underlying, day.Date.String()))
-			if must(t, err); run.Quality().Used != 40 || len(run.Inputs) != 2 {
-				t.Errorf("%s %s used %d rows of %d files", underlying, day.Date, run.Quality().Used, len(run.Inputs))
+			if must(t, err); run.Quality().Used != 40 || len(run.Sources) != 2 {
+				t.Errorf("%s %s used %d rows of %d files", underlying, day.Date, run.Quality().Used, len(run.Sources))
 			}
 			rows += len(run.Quotes)
 		}

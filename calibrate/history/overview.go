@@ -22,7 +22,7 @@ type Overview struct {
 	Terms    []Term            // by date, then tenor
 	Settings calibrate.Options // the last day's, without its date
 	Mixed    bool              // other days had other settings
-	Inputs   []datasets.Source
+	Sources  []datasets.Source
 }
 
 // Overview reads what a report of the series needs.
@@ -37,9 +37,9 @@ func (s Series) Overview(ctx context.Context) (Overview, error) {
 		summary.Settings.Date = 0
 		o.Mixed = o.Mixed || i > 0 && !reflect.DeepEqual(o.Settings, summary.Settings)
 		o.Settings = summary.Settings
-		for _, source := range summary.Inputs {
+		for _, source := range summary.Sources {
 			if !seen[source] {
-				o.Inputs, seen[source] = append(o.Inputs, source), true
+				o.Sources, seen[source] = append(o.Sources, source), true
 			}
 		}
 		terms, err := readTable[daywork.Term](s, daywork.TermTable, day.Date)

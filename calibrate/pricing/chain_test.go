@@ -34,7 +34,7 @@ func TestLocalVolRepricesARealSurface(t *testing.T) {
 			exact := black.Option{Type: side, Forward: m.Forward(years), Strike: option.Strike, T: years, Discount: m.Discount(years)}
 			want, slack := exact.Price(vol), tenthOfAPoint*exact.Greeks(vol).Vega
 			got, err := exotic.Simulate(t.Context(), option, m, exotic.Simulation{Paths: 40_000, Steps: 200})
-			if err != nil || !(math.Abs(got.Value-want) <= 3*got.StandardError+slack) {
+			if err != nil || !(math.Abs(got.Value-want) <= 3*got.StdErr+slack) {
 				t.Errorf("%s at %g: simulated %+v, %v; want %g ± %g", result.Model, moneyness, got, err, want, slack)
 			}
 			if got := tree.European(side, option.Strike); !(math.Abs(got-want) <= slack) {

@@ -42,7 +42,7 @@ func (p *position) notes() []string {
 	if r.view.skewed && p.terms.contract != nil && r.market.Surface.Extrapolated(r.t, cmp.Or(r.Strike/r.view.Forward(r.t), 1)) {
 		notes = append(notes, "its strike or expiry lies outside those that the surface was fitted to")
 	}
-	if e := p.values[shift{}]; p.method == MonteCarlo && !(e.StandardError < tolerableNoise*e.Value) {
+	if e := p.values[shift{}]; p.method == MonteCarlo && !(e.StdErr < tolerableNoise*e.Value) {
 		notes = append(notes, "few paths paid, or none, so the value and its standard error are unsure; use more paths")
 	}
 	worst := 0.0

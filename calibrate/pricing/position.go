@@ -129,7 +129,7 @@ func (p *position) value(ctx context.Context, s shift) (float64, error) {
 		estimate.Value += t.fixed(market)
 	}
 	payout := cmp.Or(p.reader.Payout, 1)
-	estimate.Value, estimate.StandardError = payout*estimate.Value, payout*estimate.StandardError
+	estimate.Value, estimate.StdErr = payout*estimate.Value, payout*estimate.StdErr
 	if math.IsNaN(estimate.Value) || math.IsInf(estimate.Value, 0) {
 		return 0, errors.New("its terms give no finite value")
 	}

@@ -28,10 +28,10 @@ type Valuation struct {
 	Vol        float64             `json:"vol" unit:"percent"` // implied, at the strike or else at the money
 	Method     Method              `json:"method"`
 
-	Premium       float64 `json:"premium"`        // of one contract
-	StandardError float64 `json:"standard_error"` // of a simulated Premium
-	Contracts     float64 `json:"contracts"`
-	Value         float64 `json:"value" unit:"money"` // Premium × Contracts
+	Premium   float64 `json:"premium"` // of one contract
+	StdErr    float64 `json:"std_err"` // of a simulated Premium
+	Contracts float64 `json:"contracts"`
+	Value     float64 `json:"value" unit:"money"` // Premium × Contracts
 
 	// These follow Options.Sticky.
 	Delta float64 `json:"delta"`
@@ -115,7 +115,7 @@ func (v *Valuation) fill(ctx context.Context, p *position) error {
 	v.Value = v.Premium * v.Contracts
 	v.Delta, v.Gamma, v.Vega = risk.Delta, risk.Gamma, risk.Vega
 	if p.method == MonteCarlo {
-		v.StandardError = p.values[shift{}].StandardError * p.size()
+		v.StdErr = p.values[shift{}].StdErr * p.size()
 	}
 	if p.method == Formula {
 		v.fillMoves(ctx, p, risk.Value)

@@ -220,7 +220,7 @@ func TestMethods(t *testing.T) {
 	}
 	exact := value(t, barrier, market, pricing.Options{})
 	simulated := value(t, barrier, market, pricing.Options{Method: pricing.MonteCarlo, Simulation: quick})
-	testenv.Near(t, "premium", simulated.Premium, exact.Premium, 3*simulated.StandardError)
+	testenv.Near(t, "premium", simulated.Premium, exact.Premium, 3*simulated.StdErr)
 	testenv.Near(t, "delta", simulated.Delta, exact.Delta, 0.01)
 	testenv.Near(t, "gamma", simulated.Gamma, exact.Gamma, 0.003)
 	testenv.Near(t, "vega", simulated.Vega, exact.Vega, 2)

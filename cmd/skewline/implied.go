@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/skewline/skewline/calibrate"
+	"github.com/skewline/skewline/internal/table"
 )
 
 func newImpliedCommand(a *app) *cobra.Command {
@@ -27,7 +28,11 @@ A row that has no vol says why. Nothing is screened or fitted.`,
 		}
 		a.noteSynthetic(quotes.Synthetic)
 		a.note(notes...)
-		return a.printQuotes(rows)
+		all := table.Of(rows).Select("file", "row", "date", "underlying", "root", "expiry", "t", "strike", "type", "bid", "ask", "price",
+			"contracts", "forward", "discount", "moneyness", "bid_vol", "vol", "ask_vol", "used", "status", "reason")
+		return a.print(view{JSON: all, Rows: all, Columns: []string{
+			"row", "date", "expiry", "strike", "type", "bid", "ask", "price", "forward", "bid_vol", "vol", "ask_vol", "status", "reason",
+		}})
 	}
 	return command
 }

@@ -126,7 +126,7 @@ func (a *app) priceAll(flags *pricingFlags, rows []datasets.Instrument, m pricin
 	}
 	flags.noteIdle(a, methods...)
 	err := a.print(view{JSON: valuations, Rows: valuations, Columns: []string{"row", "name", "instrument", "type", "strike",
-		"expiry", "method", "premium", "standard_error", "contracts", "value", "delta", "gamma", "vega", "error"}})
+		"expiry", "method", "premium", "std_err", "contracts", "value", "delta", "gamma", "vega", "error"}})
 	if err == nil && failed > 0 {
 		err = fmt.Errorf("%d of the %d instruments could not be priced", failed, len(rows))
 	}

@@ -107,7 +107,7 @@ func (r *research) finish(study reports.HistoryStudy, printed view) (err error) 
 	settings := map[string]any{"fit": study.Settings}
 	saved := results{
 		Tables: map[string]parquetTable{}, Report: func(w io.Writer) error { return reports.History(w, study) },
-		Settings: settings, Sources: study.Inputs, Notes: slices.Clone(study.Notes), Synthetic: study.Synthetic(),
+		Settings: settings, Sources: study.Sources, Notes: slices.Clone(study.Notes), Synthetic: study.Synthetic(),
 	}
 	if pca := study.PCA; pca != nil {
 		settings["pca"], saved.Notes = pca.Settings, append(saved.Notes, pca.Notes...)

@@ -10,7 +10,7 @@ import (
 	"github.com/skewline/skewline/datasets"
 )
 
-var runTables = []string{"slices", "parameters", "terms", "quotes", "left-out", "grid", "inputs", "requotes"}
+var runTables = []string{"slices", "parameters", "terms", "quotes", "left-out", "grid", "sources", "requotes"}
 
 func newShowCommand(a *app) *cobra.Command {
 	return &cobra.Command{
@@ -54,8 +54,8 @@ func (a *app) printRunTable(r *calibrate.Result, name string) error {
 			a.note("only a run from currency quotes has requotes")
 		}
 		return a.printRows(r.Requotes)
-	case "inputs":
-		return a.printRows(r.Inputs)
+	case "sources":
+		return a.printRows(r.Sources)
 	}
 	return a.printRows(r.Slices)
 }

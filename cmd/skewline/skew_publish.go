@@ -40,7 +40,7 @@ func addPublishFlags(command *cobra.Command) *publishFlags {
 	flags.StringVar(&f.marks, "marks", "", "`file` or folder of marks, in place of --forward and --atm-vol")
 	levelsFlag(command, &f.options.Moneyness, "moneyness", "`levels` of the floating table (default: 70%:130%:5%)", true)
 	levelsFlag(command, &f.options.Strikes, "strikes", "`levels` of the table by strike, as a list or FIRST:LAST:STEP (default: round strikes)", false)
-	wordFlag(command, &f.shown, "table", "the table to print: floating, by-strike, by-delta, change or std-error")
+	wordFlag(command, &f.shown, "table", "the table to print: floating, by-strike, by-delta, change or std-err")
 	f.out.flagsFor(command, "the tables as CSV, XLSX and Parquet")
 	return f
 }
@@ -172,7 +172,7 @@ func (f *publishFlags) publish(a *app, s *surface.Surface) error {
 	grids := skewtable.OfPublication(p)
 	shown := slices.IndexFunc(grids, func(g skewtable.Grid) bool { return g.Name == f.shown })
 	if shown < 0 {
-		return usagef("there is no table %q here; choose floating, by-strike or by-delta, change with --previous, or std-error after a fit to trades", f.shown)
+		return usagef("there is no table %q here; choose floating, by-strike or by-delta, change with --previous, or std-err after a fit to trades", f.shown)
 	}
 	a.note(p.Notes...)
 	for smile := range slices.Chunk(p.Floating, len(p.Settings.Moneyness)) {

@@ -31,7 +31,7 @@ and moneyness or strike. The file's rows come back in order with vol added.`,
 	}
 	input, flags := addInputFlags(command), command.Flags()
 	flags.StringVar(&file, "points", "", "`file` of points")
-	flags.BoolVar(&details, "details", false, "add each point's vol_error, density, local_vol and extrapolated")
+	flags.BoolVar(&details, "details", false, "add each point's std_err, density, local_vol and extrapolated")
 	flags.Float64Var(&point.T, "t", 0, "years to expiry")
 	dateFlag(command, &point.Expiry, "expiry", "expiry, in place of --t")
 	volFlag(command, &point.Moneyness, "moneyness", "strike over forward")
@@ -93,7 +93,7 @@ func readPoint(s *surface.Surface, p datasets.Point, details bool) (answer surfa
 func (a *app) printPoints(points datasets.Points, answers []surface.Point, details bool) error {
 	added := []string{"vol"}
 	if details {
-		added = append(added, "vol_error", "density", "local_vol", "extrapolated")
+		added = append(added, "std_err", "density", "local_vol", "extrapolated")
 	}
 	if outside := slices.DeleteFunc(slices.Clone(answers), func(p surface.Point) bool { return !p.Extrapolated }); len(outside) > 0 {
 		a.notef("%d of the %d points lie beyond the fitted strikes or expiries; --details marks them", len(outside), len(answers))

@@ -183,7 +183,7 @@ func (d Day) encode(summary Summary, result *calibrate.Result) (Record, []hive.F
 	if result == nil {
 		e.metadata, e.err = output.Provenance(d.settings.Fit, d.quotes.Sources, d.quotes.Synthetic)
 	} else {
-		e.metadata, e.err = output.Provenance(result.Settings, result.Inputs, result.Synthetic)
+		e.metadata, e.err = output.Provenance(result.Settings, result.Sources, result.Synthetic)
 		record.Run = &result.Summary
 		addTable(&e, QuotesTable, quoteRows(result.Quotes))
 		addTable(&e, SlicesTable, result.Slices)

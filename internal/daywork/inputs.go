@@ -107,7 +107,7 @@ func MayHoldQuotes(name string) bool {
 	return !slices.Contains(others, path.Ext(base)) && !strings.HasPrefix(base, "readme") && !strings.HasPrefix(base, "licen")
 }
 
-// Entry is a row of the inputs table: what a file holds for one day, or why the
+// Entry is a row of the sources table: what a file holds for one day, or why the
 // file could not be read. A file whose rows are all of other underlyings has
 // one entry with no date.
 type Entry struct {
@@ -127,7 +127,7 @@ func (e Entry) Key() hive.Key { return hive.Key{Underlying: e.Underlying, Date: 
 
 // EntriesName is where a dataset keeps the entries of an input.
 func EntriesName(input Input) string {
-	return path.Join(InputsTable, hashOf([]byte(input.Name))[:24]+".parquet")
+	return path.Join(SourcesTable, hashOf([]byte(input.Name))[:24]+".parquet")
 }
 
 // Survey returns a file's entries and records them in the store. It reuses the

@@ -23,7 +23,7 @@ const (
 	QuotesTable     = "quotes"
 	GridTable       = "grid"
 	TermTable       = "term"
-	InputsTable     = "inputs"
+	SourcesTable    = "sources"
 	Runs            = "runs"
 
 	TableFile   = "part.parquet"

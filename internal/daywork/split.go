@@ -21,7 +21,7 @@ const unnamed = "unnamed"
 // Piece is some of the rows that one file holds for one day.
 type Piece struct {
 	hive.Key
-	Input    string // the file's name in the inputs table
+	Input    string // the file's name in the sources table
 	Sequence int    // its place among that file's pieces
 	Own      int    // how many of the rows are of that day; the others are earlier trades
 	Quotes   datasets.Quotes

@@ -24,9 +24,9 @@ func Files(ctx context.Context, dir string, files map[string]func(io.Writer) err
 
 // Provenance returns the footer that every Parquet file carries: the settings,
 // the inputs with their hashes, and whether those were synthetic.
-func Provenance(settings, inputs any, synthetic bool) (map[string]string, error) {
+func Provenance(settings, sources any, synthetic bool) (map[string]string, error) {
 	metadata := map[string]string{}
-	for key, value := range map[string]any{"settings": settings, "inputs": inputs, "synthetic": synthetic} {
+	for key, value := range map[string]any{"settings": settings, "sources": sources, "synthetic": synthetic} {
 		text, err := json.Marshal(value)
 		if err != nil {
 			return nil, err

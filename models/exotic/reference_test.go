@@ -66,7 +66,7 @@ func TestAgainstQuantLib(t *testing.T) {
 			switch c.Kind {
 			case "SimulatedAsian":
 				got := simulate(t, contract, c.Market, exotic.Simulation{Steps: 1})
-				near(t, contract, got.Value, c.Value, 4*got.StandardError)
+				near(t, contract, got.Value, c.Value, 4*got.StdErr)
 			case "PartialBarrier": // QuantLib approximates the bivariate normal
 				near(t, contract, price(t, contract, c.Market), c.Value, 1e-4)
 			default:

@@ -21,7 +21,7 @@ type Simulation struct {
 
 // An Estimate is the result of a simulation.
 type Estimate struct {
-	Value, StandardError float64
+	Value, StdErr float64
 	// VolMiss is the furthest that the same paths put a vanilla of the same
 	// expiry from the market's vol, beyond three standard errors. It is taken at
 	// the forward and one total vol to each side. More than 0.001 or so means too
@@ -79,7 +79,7 @@ func Simulate(ctx context.Context, c Contract, m Market, settings Simulation) (E
 	if err != nil {
 		return Estimate{}, err
 	}
-	estimate := Estimate{Value: tallies[0].mean, StandardError: tallies[0].standardError()}
+	estimate := Estimate{Value: tallies[0].mean, StdErr: tallies[0].standardError()}
 	for i, probe := range probes {
 		estimate.VolMiss = max(estimate.VolMiss, volMiss(probe, m, tallies[i+1]))
 	}

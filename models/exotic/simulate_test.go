@@ -73,7 +73,7 @@ func TestFormulasAgainstSimulation(t *testing.T) {
 	} {
 		t.Run(fmt.Sprintf("%T", c.contract), func(t *testing.T) {
 			got := simulate(t, c.contract, flat, exotic.Simulation{Paths: 200_000, Steps: 12})
-			near(t, c.contract, got.Value, price(t, c.contract, flat), 3.5*got.StandardError+c.slack)
+			near(t, c.contract, got.Value, price(t, c.contract, flat), 3.5*got.StdErr+c.slack)
 		})
 	}
 }
@@ -85,7 +85,7 @@ func TestInOutAsian(t *testing.T) {
 		t.Errorf("got %v, want ErrNoFormula", err)
 	}
 	got := simulate(t, asian, flat, exotic.Simulation{Steps: 1})
-	near(t, asian, got.Value, price(t, exotic.Cliquet{Type: call, T: 1, Resets: []float64{0.3}}, flat), 3*got.StandardError)
+	near(t, asian, got.Value, price(t, exotic.Cliquet{Type: call, T: 1, Resets: []float64{0.3}}, flat), 3*got.StdErr)
 }
 
 // Below this rate the formula for a payment on the touch has no real root.
@@ -93,7 +93,7 @@ func TestTouchUnderNegativeRates(t *testing.T) {
 	market := exotic.Flat{Spot: 100, Rate: -0.03, Yield: -0.032, Vol: 0.08}
 	touch := exotic.Touch{Upper: 104, T: 3, AtHit: true}
 	got := simulate(t, touch, market, exotic.Simulation{Steps: 40})
-	near(t, touch, got.Value, price(t, touch, market), 3*got.StandardError)
+	near(t, touch, got.Value, price(t, touch, market), 3*got.StdErr)
 }
 
 func TestLocalVolRepricesTheSmile(t *testing.T) {
@@ -105,9 +105,9 @@ func TestLocalVolRepricesTheSmile(t *testing.T) {
 		exotic.RangeAccrual{Lower: 95, T: 1, Fixings: quarters},
 	} {
 		got := simulate(t, c, market, exotic.Simulation{Paths: 40_000})
-		near(t, c, got.Value, price(t, c, market), 3*got.StandardError)
+		near(t, c, got.Value, price(t, c, market), 3*got.StdErr)
 		near(t, "vol miss", got.VolMiss, 0, 0.001)
-		if math.Abs(got.Value-price(t, c, flat)) < 10*got.StandardError {
+		if math.Abs(got.Value-price(t, c, flat)) < 10*got.StdErr {
 			t.Errorf("%+v: the skew makes no difference, so the case proves nothing", c)
 		}
 	}
@@ -126,7 +126,7 @@ func TestStandardErrorMatchesTheSpreadOverSeeds(t *testing.T) {
 	squares := 0.0
 	for seed := range uint64(seeds) {
 		got := simulate(t, option, flat, exotic.Simulation{Paths: 4001, Steps: 1, Seed: seed})
-		squares += math.Pow((got.Value-price(t, option, flat))/got.StandardError, 2)
+		squares += math.Pow((got.Value-price(t, option, flat))/got.StdErr, 2)
 	}
 	near(t, "spread in standard errors", math.Sqrt(squares/seeds), 1, 0.15)
 }

@@ -109,7 +109,7 @@ func (s *realScore) compare(t testing.TB, in Input, out Output, quotes []realQuo
 			vol, _ := fitted.Vol(years, m)
 			squares[q.expiry] += (vol - q.mid) * (vol - q.mid)
 			counts[q.expiry]++
-			if s.points++; math.Abs(vol-q.mid) <= 2*fitted.VolError(years, m) {
+			if s.points++; math.Abs(vol-q.mid) <= 2*fitted.StdErr(years, m) {
 				s.covered++
 			}
 		}
