@@ -23,7 +23,7 @@ func MarginBacktest(w io.Writer, r *backtest.Result) error {
 	exchange, o := r.Scores[0], r.Options
 	grade := marginGrade(exchange.Light)
 	p := page.Page{
-		Title: "Margin backtest", Subtitle: fmt.Sprintf("%s, %s to %s", r.Name, r.From, r.To), Synthetic: r.Synthetic, Sources: r.Sources,
+		Title: "Margin backtest", Subtitle: fmt.Sprintf("%s · %s to %s", r.Name, page.Day(r.From), page.Day(r.To)), Synthetic: r.Synthetic, Sources: r.Sources,
 		Keys: []page.Key{
 			{Label: "Breaches", Value: page.Number(float64(r.Breaches), 0), Detail: "in " + page.Count(r.Days, "day", "days"), Grade: grade},
 			{Label: "Breach rate", Value: page.Percent(r.Rate, 2), Detail: fmt.Sprintf("%.3g%% promised", 100*r.Promised), Grade: grade},
@@ -32,12 +32,12 @@ func MarginBacktest(w io.Writer, r *backtest.Result) error {
 			{Label: "Mean margin", Value: page.Percent(exchange.MeanMargin, 2), Detail: "as a log return"},
 		},
 		Settings: []page.Setting{
-			{Name: "Exchange's rule", Value: fmt.Sprintf("%g deviations of %d returns", o.Multiple, o.Window)},
-			{Name: "Cover promised", Value: fmt.Sprintf("%.6g%%", 100*o.Confidence)},
-			{Name: "Reset", Value: string(o.Reset)},
-			{Name: "Holding period", Value: page.Count(o.Holding, "day", "days")},
+			{Name: "exchange's rule", Value: fmt.Sprintf("%g deviations of %d returns", o.Multiple, o.Window)},
+			{Name: "cover promised", Value: fmt.Sprintf("%.6g%%", 100*o.Confidence)},
+			{Name: "reset", Value: string(o.Reset)},
+			{Name: "holding period", Value: page.Count(o.Holding, "day", "days")},
 			{Name: "EWMA decay", Value: fmt.Sprint(o.Decay)},
-			{Name: "Filter's floor", Value: page.Percent(o.Floor, 0) + " of the window's deviation"},
+			{Name: "filter's floor", Value: page.Percent(o.Floor, 0) + " of the window's deviation"},
 		},
 	}
 	marginFindings(&p, r)
@@ -128,9 +128,9 @@ func marginComparison(r *backtest.Result) []page.Block {
 // drawn as the range of the returns in each few days, which looks the same.
 func marginBand(days []backtest.Day, limit func(backtest.Day) float64) chart.Chart {
 	const mostStrokes = 900
-	band := chart.Series{Kind: chart.Band, Name: "Margin", Color: chart.Sky}
-	returns := chart.Series{Kind: chart.Ranges, Name: "Log return", Color: chart.Grey}
-	breaches := chart.Series{Kind: chart.Points, Name: "Breach", Color: chart.Red}
+	band := chart.Series{Kind: chart.Band, Name: "margin", Color: chart.Sky}
+	returns := chart.Series{Kind: chart.Ranges, Name: "log return", Color: chart.Grey}
+	breaches := chart.Series{Kind: chart.Points, Name: "breach", Color: chart.Red}
 	for run := range slices.Chunk(days, 1+len(days)/mostStrokes) {
 		low, high, widest := 0.0, 0.0, 0.0
 		for _, d := range run {
@@ -142,11 +142,11 @@ func marginBand(days []backtest.Day, limit func(backtest.Day) float64) chart.Cha
 		band.X, band.Low, band.High = append(band.X, x), append(band.Low, -widest), append(band.High, widest)
 		returns.X, returns.Low, returns.High = append(returns.X, x), append(returns.Low, low), append(returns.High, high)
 	}
-	return chart.Chart{X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "Log return", Unit: chart.Percent}, Series: []chart.Series{band, returns, breaches}}
+	return chart.Chart{X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "log return", Unit: chart.Percent}, Series: []chart.Series{band, returns, breaches}}
 }
 
 func marginTradeOff(sweep []backtest.Score) chart.Chart {
-	c := chart.Chart{X: chart.Axis{Label: "Mean margin", Unit: chart.Percent}, Y: chart.Axis{Label: "Breaches", Zero: true}}
+	c := chart.Chart{X: chart.Axis{Label: "mean margin", Unit: chart.Percent}, Y: chart.Axis{Label: "breaches", Zero: true}}
 	for i, s := range sweep {
 		if i == 0 || s.Method != sweep[i-1].Method {
 			c.Series = append(c.Series, chart.Series{Kind: chart.Points, Name: string(s.Method)})
@@ -154,6 +154,6 @@ func marginTradeOff(sweep []backtest.Score) chart.Chart {
 		last := &c.Series[len(c.Series)-1]
 		last.X, last.Y = append(last.X, s.MeanMargin), append(last.Y, float64(s.Breaches))
 	}
-	c.Series = append(c.Series, chart.Series{Kind: chart.Levels, Name: "Promised", Y: []float64{sweep[0].Expected}, Color: chart.Ink, Dashed: true})
+	c.Series = append(c.Series, chart.Series{Kind: chart.Levels, Name: "promised", Y: []float64{sweep[0].Expected}, Color: chart.Ink, Dashed: true})
 	return c
 }

@@ -23,21 +23,21 @@ func MarginLedger(w io.Writer, l *clearing.Ledger) error {
 	dates := chart.Column(l.Days, func(e clearing.Entry) float64 { return float64(e.Date) })
 	deposits := chart.Column(l.Days, func(e clearing.Entry) float64 { return e.InitialMargin })
 	p := page.Page{
-		Title: "Margin ledger", Subtitle: fmt.Sprintf("%s, expiring %s", contract, l.Expiry), Synthetic: l.Synthetic, Sources: l.Sources,
+		Title: "Margin ledger", Subtitle: fmt.Sprintf("%s · expiring %s", contract, page.Day(l.Expiry)), Synthetic: l.Synthetic, Sources: l.Sources,
 		Keys: []page.Key{
 			{Label: "Profit", Value: page.Number(l.Profit, 2), Detail: state},
 			{Label: "Cash flows", Value: page.Number(l.CashFlows, 2), Detail: "before exercise"},
 			{Label: "Exercise", Value: page.Number(l.Exercise, 2), Detail: "paid through the future"},
 			{Label: "Highest margin", Value: page.Number(slices.Max(deposits), 2)},
 		},
-		Settings: []page.Setting{{Name: "Traded at", Value: fmt.Sprint(l.TradedAt)}, {Name: "Contract size", Value: fmt.Sprint(l.Parameters.ContractSize)}},
+		Settings: []page.Setting{{Name: "traded at", Value: fmt.Sprint(l.TradedAt)}, {Name: "contract size", Value: fmt.Sprint(l.Parameters.ContractSize)}},
 	}
 	marginNotes(&p, l.Notes)
 	p.Add("Cash flows", page.Figure{Caption: "Money received is positive.", Chart: chart.Chart{
-		X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "Money", Zero: true},
+		X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "money", Zero: true},
 		Series: []chart.Series{
-			{Kind: chart.Bars, Name: "Cash flow", X: dates, Y: chart.Column(l.Days, func(e clearing.Entry) float64 { return e.CashFlow })},
-			{Name: "Initial margin on deposit", X: dates, Y: deposits},
+			{Kind: chart.Bars, Name: "cash flow", X: dates, Y: chart.Column(l.Days, func(e clearing.Entry) float64 { return e.CashFlow })},
+			{Name: "initial margin on deposit", X: dates, Y: deposits},
 		},
 	}}, page.Table{
 		Rows: l.Days, Columns: []string{"date", "cash_flow", "variation", "initial_variation", "initial_margin", "exercise", "forward", "vol", "premium"},

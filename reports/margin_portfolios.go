@@ -28,7 +28,7 @@ func PortfolioBacktest(w io.Writer, r *backtest.PortfolioResult) error {
 		move = page.Percent(o.Move, 2)
 	}
 	p := page.Page{
-		Title: "Portfolio margin backtest", Subtitle: fmt.Sprintf("%s %s to %s", r.Underlying, r.From, r.To), Synthetic: r.Synthetic, Sources: r.Sources,
+		Title: "Portfolio margin backtest", Subtitle: fmt.Sprintf("%s · %s to %s", r.Underlying, page.Day(r.From), page.Day(r.To)), Synthetic: r.Synthetic, Sources: r.Sources,
 		Keys: []page.Key{
 			{Label: "Breaches", Value: page.Number(float64(r.Breaches), 0), Grade: grade,
 				Detail: page.Count(len(r.Accounts), "account", "accounts") + ", " + page.Count(r.Days, "day", "days")},
@@ -37,10 +37,10 @@ func PortfolioBacktest(w io.Writer, r *backtest.PortfolioResult) error {
 			{Label: "Three-month λ", Value: page.Points(supported.Lambda, 2), Detail: page.Points(o.Lambda, 2) + " tested"},
 		},
 		Settings: []page.Setting{
-			{Name: "Futures margin", Value: move}, {Name: "VSR", Value: page.Points(o.VSR, 2)}, {Name: "RPVE", Value: page.Points(o.RPVE, 2)},
-			{Name: "λ", Value: page.Points(o.Lambda, 2)}, {Name: "Contract size", Value: fmt.Sprint(o.ContractSize)},
-			{Name: "Spread margin", Value: fmt.Sprint(o.SpreadMargin)}, {Name: "Sticky", Value: string(o.Sticky)},
-			{Name: "Cover promised", Value: fmt.Sprintf("%.6g%%", 100*o.Confidence)},
+			{Name: "futures margin", Value: move}, {Name: "VSR", Value: page.Points(o.VSR, 2)}, {Name: "RPVE", Value: page.Points(o.RPVE, 2)},
+			{Name: "λ", Value: page.Points(o.Lambda, 2)}, {Name: "contract size", Value: fmt.Sprint(o.ContractSize)},
+			{Name: "spread margin", Value: fmt.Sprint(o.SpreadMargin)}, {Name: "sticky", Value: string(o.Sticky)},
+			{Name: "cover promised", Value: fmt.Sprintf("%.6g%%", 100*o.Confidence)},
 		},
 	}
 	if r.Breaches == 0 {
@@ -68,11 +68,11 @@ func marginPortfolioBlocks(r *backtest.PortfolioResult) []page.Block {
 		date := func(d backtest.PortfolioDay) float64 { return float64(d.Date) }
 		loss := func(d backtest.PortfolioDay) float64 { return -d.Profit }
 		figures = append(figures, page.Figure{Title: account.Account, Chart: chart.Chart{
-			X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "Loss", Zero: true},
+			X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "loss", Zero: true},
 			Series: []chart.Series{
-				{Kind: chart.Bars, Name: "Next day's loss", X: chart.Column(days, date), Y: chart.Column(days, loss), Color: chart.Grey},
-				{Name: "Margin", X: chart.Column(days, date), Y: chart.Column(days, func(d backtest.PortfolioDay) float64 { return d.Margin }), Color: chart.Blue},
-				{Kind: chart.Marked, Name: "Breach", X: chart.Column(breaches, date), Y: chart.Column(breaches, loss), Color: chart.Red},
+				{Kind: chart.Bars, Name: "next day's loss", X: chart.Column(days, date), Y: chart.Column(days, loss), Color: chart.Grey},
+				{Name: "margin", X: chart.Column(days, date), Y: chart.Column(days, func(d backtest.PortfolioDay) float64 { return d.Margin }), Color: chart.Blue},
+				{Kind: chart.Marked, Name: "breach", X: chart.Column(breaches, date), Y: chart.Column(breaches, loss), Color: chart.Red},
 			},
 		}})
 	}
@@ -94,7 +94,7 @@ func marginRangeBlocks(ranges []backtest.Range) []page.Block {
 	}
 	return []page.Block{
 		page.Figure{Title: "One-day moves in implied vol", Chart: chart.Chart{
-			X: chart.Axis{Label: "Months to expiry", Names: names}, Y: chart.Axis{Label: "Vol points", Unit: chart.VolPoints, Zero: true},
+			X: chart.Axis{Label: "months to expiry", Names: names}, Y: chart.Axis{Label: "vol points", Unit: chart.VolPoints, Zero: true},
 			Series: []chart.Series{
 				{Kind: chart.Bars, Name: "VSR: a fixed strike, at the money", X: months, Y: chart.Column(ranges, func(r backtest.Range) float64 { return r.VSR })},
 				{Kind: chart.Bars, Name: "λ: 90% to 95% of the forward", X: months, Y: chart.Column(ranges, func(r backtest.Range) float64 { return r.Lambda })},

@@ -22,7 +22,7 @@ func MarginScan(w io.Writer, m *clearing.Margins) error {
 		gross, spread, positions = gross+a.Gross, spread+a.SpreadMargin, positions+a.Positions
 	}
 	p := page.Page{
-		Title: "Initial margins", Subtitle: fmt.Sprintf("%s, revalued on %s", m.Date, m.Revalued), Synthetic: m.Synthetic, Sources: m.Sources,
+		Title: "Initial margins", Subtitle: fmt.Sprintf("%s · revalued on %s", page.Day(m.Date), page.Day(m.Revalued)), Synthetic: m.Synthetic, Sources: m.Sources,
 		Keys: []page.Key{
 			{Label: "Margin", Value: page.Number(m.Margin, 2), Detail: page.Count(len(accounts), "account", "accounts")},
 			{Label: "Before offsets", Value: page.Number(gross, 2), Detail: page.Count(positions, "position", "positions")},
@@ -52,11 +52,11 @@ func MarginScan(w io.Writer, m *clearing.Margins) error {
 	for _, g := range expiries[:min(len(expiries), marginMostCharts)] {
 		worst := g.Array.Worst()
 		gallery = append(gallery, page.Figure{Title: fmt.Sprintf("%s %s %s", g.Account, g.Name, g.Expiry), Chart: chart.Chart{
-			X: chart.Axis{Label: "Price move, of the futures margin", Unit: chart.Percent}, Y: chart.Axis{Label: "Profit", Zero: true},
+			X: chart.Axis{Label: "price move, of the futures margin", Unit: chart.Percent}, Y: chart.Axis{Label: "profit", Zero: true},
 			Series: []chart.Series{
-				{Name: "Vol up", X: moves, Y: g.Array[:margin.Scenarios/2]},
-				{Name: "Vol down", X: moves, Y: g.Array[margin.Scenarios/2:], Dashed: true},
-				{Kind: chart.Marked, Name: "Worst", X: []float64{worst.PriceMove()}, Y: []float64{g.Array[worst]}, Color: chart.Red},
+				{Name: "vol up", X: moves, Y: g.Array[:margin.Scenarios/2]},
+				{Name: "vol down", X: moves, Y: g.Array[margin.Scenarios/2:], Dashed: true},
+				{Kind: chart.Marked, Name: "worst", X: []float64{worst.PriceMove()}, Y: []float64{g.Array[worst]}, Color: chart.Red},
 			},
 		}})
 	}

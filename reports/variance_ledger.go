@@ -30,9 +30,9 @@ func VarianceLedger(w io.Writer, l *varfuture.Ledger) error {
 			{Label: "Realised", Value: page.Number(l.Realised, 2), Detail: "over " + page.Count(last.Observed, "return", "returns")},
 		},
 		Settings: []page.Setting{
-			{Name: "Listing", Value: l.Listing.String()}, {Name: "Expiry", Value: l.Expiry.String()},
-			{Name: "Listing variance", Value: page.Number(l.ListingVariance, 2)}, {Name: "Ceiling", Value: ceiling},
-			{Name: "Point value", Value: fmt.Sprint(l.PointValue)},
+			{Name: "listing", Value: l.Listing.String()}, {Name: "expiry", Value: l.Expiry.String()},
+			{Name: "listing variance", Value: page.Number(l.ListingVariance, 2)}, {Name: "ceiling", Value: ceiling},
+			{Name: "point value", Value: fmt.Sprint(l.PointValue)},
 		},
 	}
 	for i, lambda := range l.Lambdas {
@@ -63,16 +63,16 @@ func varianceParts(l *varfuture.Ledger) chart.Chart {
 	realised := chart.Column(l.Days, func(d varfuture.Day) float64 { return d.RealisedPart })
 	both := chart.Column(l.Days, func(d varfuture.Day) float64 { return d.RealisedPart + d.ImpliedPart })
 	c := chart.Chart{
-		X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "Variance points", Zero: true},
+		X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "variance points", Zero: true},
 		Series: []chart.Series{
-			{Kind: chart.Band, Name: "Realised part", X: dates, Low: make([]float64, len(dates)), High: realised, Color: chart.Orange},
-			{Kind: chart.Band, Name: "Implied part", X: dates, Low: realised, High: both, Color: chart.Blue},
-			{Name: "Mark", X: dates, Y: chart.Column(l.Days, func(d varfuture.Day) float64 { return d.Mark }), Color: chart.Ink},
-			{Kind: chart.Levels, Name: "Strike", Y: []float64{l.Strike}, Color: chart.Grey, Dashed: true},
+			{Kind: chart.Band, Name: "realised part", X: dates, Low: make([]float64, len(dates)), High: realised, Color: chart.Orange},
+			{Kind: chart.Band, Name: "implied part", X: dates, Low: realised, High: both, Color: chart.Blue},
+			{Name: "mark", X: dates, Y: chart.Column(l.Days, func(d varfuture.Day) float64 { return d.Mark }), Color: chart.Ink},
+			{Kind: chart.Levels, Name: "strike", Y: []float64{l.Strike}, Color: chart.Grey, Dashed: true},
 		},
 	}
 	if slices.Max(both) >= l.Ceiling/2 { // a distant ceiling would flatten the rest
-		c.Series = append(c.Series, chart.Series{Kind: chart.Levels, Name: "Ceiling", Y: []float64{l.Ceiling}, Color: chart.Red, Dashed: true})
+		c.Series = append(c.Series, chart.Series{Kind: chart.Levels, Name: "ceiling", Y: []float64{l.Ceiling}, Color: chart.Red, Dashed: true})
 	}
 	return c
 }
@@ -81,17 +81,17 @@ func varianceMoney(l *varfuture.Ledger) page.Figures {
 	column := func(value func(varfuture.Day) float64) []float64 { return chart.Column(l.Days, value) }
 	dates := column(func(d varfuture.Day) float64 { return float64(d.Date) })
 	figures := page.Figures{{Title: "Profit", Chart: chart.Chart{
-		X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "Money", Zero: true},
+		X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "money", Zero: true},
 		Series: []chart.Series{
-			{Kind: chart.Bars, Name: "Variation margin", X: dates, Y: column(func(d varfuture.Day) float64 { return d.Variation }), Color: chart.Grey},
-			{Name: "So far", X: dates, Y: column(func(d varfuture.Day) float64 { return d.Profit }), Color: chart.Blue},
+			{Kind: chart.Bars, Name: "variation margin", X: dates, Y: column(func(d varfuture.Day) float64 { return d.Variation }), Color: chart.Grey},
+			{Name: "so far", X: dates, Y: column(func(d varfuture.Day) float64 { return d.Profit }), Color: chart.Blue},
 		},
 	}}}
 	if len(l.Lambdas) == 0 {
 		return figures
 	}
 	return append(figures, page.Figure{Title: "Initial margin", Caption: "It is reset once a month, for the months that are left.", Chart: chart.Chart{
-		X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "Money", Zero: true},
+		X: chart.Axis{Unit: chart.Date}, Y: chart.Axis{Label: "money", Zero: true},
 		Series: []chart.Series{{X: dates, Y: column(func(d varfuture.Day) float64 { return d.InitialMargin })}},
 	}})
 }

@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"time"
 
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/text"
@@ -193,6 +195,8 @@ func (a Axis) roundTicks(e extent, n int) []plot.Tick {
 		label := strconv.FormatFloat(v, 'f', decimals, 64)
 		if len(label) > 10 {
 			label = strconv.FormatFloat(v, 'g', 6, 64)
+		} else if math.Abs(v) >= 1e4 && decimals == 0 {
+			label = message.NewPrinter(language.English).Sprintf("%.0f", v)
 		}
 		ticks = append(ticks, plot.Tick{Value: v / scale, Label: label + suffix})
 	}

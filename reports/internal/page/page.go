@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"regexp"
 
 	"github.com/skewline/skewline/datasets"
 )
@@ -82,6 +83,13 @@ func (p *Page) Add(title string, blocks ...Block) {
 	p.Sections = append(p.Sections, Section{title, blocks})
 }
 
+var isoDate = regexp.MustCompile(`\d{4}-\d\d-\d\d`)
+
+// prose escapes text, and keeps its dates from breaking at their hyphens.
+func prose(text string) template.HTML {
+	return template.HTML(isoDate.ReplaceAllString(template.HTMLEscapeString(text), "<time>$0</time>"))
+}
+
 // Write writes the report, or nothing if it cannot be laid out.
 func (p Page) Write(w io.Writer) error {
 	type section struct {
@@ -107,7 +115,7 @@ func (p Page) Write(w io.Writer) error {
 			sections = append(sections, section{s.Title, views})
 		}
 	}
-	parsed, err := template.New("page").Parse(layout)
+	parsed, err := template.New("page").Funcs(template.FuncMap{"prose": prose}).Parse(layout)
 	if err != nil {
 		return err
 	}
