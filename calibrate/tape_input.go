@@ -2,14 +2,13 @@ package calibrate
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/skewline/skewline/calibrate/internal/series"
 	"github.com/skewline/skewline/calibrate/internal/tapefit"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/surface"
@@ -163,13 +162,8 @@ func (t *tape) priorExpiries() ([]surface.Expiry, error) {
 	case spec.Underlying != "" && o.Underlying != "" && !strings.EqualFold(spec.Underlying, o.Underlying):
 		return nil, fmt.Errorf("the prior is of %q and the trades are of %q; give a run of the same underlying", spec.Underlying, o.Underlying)
 	}
-	saved, err := json.Marshal(o.Tape.Prior)
-	if err != nil {
-		return nil, err
-	}
 	t.origin.Synthetic = t.origin.Synthetic || spec.Synthetic
-	t.origin.Sources = append(slices.Clone(t.origin.Sources),
-		datasets.Source{Name: "prior of " + spec.Date.String(), SHA256: fmt.Sprintf("%x", sha256.Sum256(saved)), Layout: "surface"})
+	t.origin.Sources = append(slices.Clone(t.origin.Sources), series.SurfaceSource("prior", o.Tape.Prior))
 	for i, e := range spec.Expiries {
 		spec.Expiries[i].Date = cmp.Or(e.Date, spec.Date.AddDays(int(math.Round(365*e.T))))
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/skewline/skewline/calibrate/internal/series"
 	"github.com/skewline/skewline/datasets"
 	"github.com/skewline/skewline/models/margin"
 )
@@ -93,8 +94,9 @@ func Scan(ctx context.Context, positions datasets.Positions, o ScanOptions) (*Ma
 	if err != nil {
 		return nil, err
 	}
-	result := &Margins{Date: m.Date, Revalued: m.Calendar.Next(m.Date), Sources: positions.Sources, Synthetic: positions.Synthetic}
+	result := &Margins{Date: m.Date, Revalued: m.Calendar.Next(m.Date), Sources: slices.Clone(positions.Sources), Synthetic: positions.Synthetic}
 	for _, s := range o.Surfaces {
+		result.Sources = append(result.Sources, series.SurfaceSource(cmp.Or(s.Spec().Underlying, "surface"), s))
 		result.Synthetic = result.Synthetic || s.Spec().Synthetic
 	}
 	for _, own := range split(holdings, func(h *holding) string { return h.account }) {

@@ -1,4 +1,5 @@
-// Package series checks the daily closes that margins, backtests and ledgers share.
+// Package series checks and names the daily closes and the surfaces that margins,
+// backtests and ledgers take as inputs.
 package series
 
 import (
