@@ -23,6 +23,8 @@ type Calendar struct {
 	Holidays []Date `json:"holidays,omitempty" toml:"holidays"`
 	// Sessions are days on which it trades although the rules above say not.
 	Sessions []Date `json:"sessions,omitempty" toml:"sessions"`
+	// HalfDays are further days on which it closes early.
+	HalfDays []Date `json:"half_days,omitempty" toml:"half_days"`
 }
 
 // Validate reports a Name that is not a built-in holiday set.
@@ -45,6 +47,11 @@ func (c Calendar) IsTradingDay(day Date) bool {
 		return false
 	}
 	return !slices.Contains(c.Holidays, day) && !set.contains(day)
+}
+
+func (c Calendar) isHalfDay(day Date) bool {
+	rule := holidaySets[c.Name].halfDay
+	return slices.Contains(c.HalfDays, day) || rule != nil && rule(day)
 }
 
 // Previous returns the last trading day before the given day.
@@ -73,6 +80,7 @@ func (c Calendar) step(day Date, by int) Date {
 type holidaySet struct {
 	yearly           []*cal.Holiday
 	closures         []Date
+	halfDay          func(Date) bool // of a trading day; nil if there are none
 	tradesOnWeekends bool
 }
 
@@ -108,6 +116,7 @@ var holidaySets = map[string]holidaySet{
 			NewDate(2004, 6, 11), NewDate(2007, 1, 2), NewDate(2012, 10, 29), NewDate(2012, 10, 30),
 			NewDate(2018, 12, 5), NewDate(2025, 1, 9),
 		},
+		halfDay: usHalfDay,
 	},
 	"jse": {
 		yearly: za.Holidays,
@@ -128,6 +137,22 @@ var holidaySets = map[string]holidaySet{
 			fixedHoliday(time.August, 15), fixedHoliday(time.October, 2), fixedHoliday(time.December, 25),
 		},
 	},
+}
+
+// usHalfDay reports the eves of Independence Day and Christmas, and the day after
+// Thanksgiving. Until 2013 a Thursday Independence Day shortened the Friday instead.
+func usHalfDay(day Date) bool {
+	year, month, n := day.Time().Date()
+	friday := day.Weekday() == time.Friday
+	switch {
+	case year < 1995:
+		return false
+	case month == time.July && year < 2013:
+		return n == 3 && day.Weekday() != time.Wednesday || n == 5 && friday
+	case month == time.November:
+		return friday && n >= 23 && n <= 29
+	}
+	return month == time.July && n == 3 || month == time.December && n == 24
 }
 
 func fixedHoliday(month time.Month, day int) *cal.Holiday {

@@ -52,6 +52,8 @@ type Market struct {
 	// Open trades round the clock.
 	Open  Clock `json:"open" toml:"open"`
 	Close Clock `json:"close" toml:"close"`
+	// EarlyClose, if set, takes the place of Close on the calendar's half days.
+	EarlyClose Clock `json:"early_close" toml:"early_close"`
 	// Contracts with one of the MorningRoots expire at Morning instead.
 	Morning      Clock    `json:"morning" toml:"morning"`
 	MorningRoots []string `json:"morning_roots,omitempty" toml:"morning_roots"`
@@ -84,7 +86,7 @@ func LookupMarket(name string) (Market, error) {
 	case "us":
 		return Market{
 			Name: name, Calendar: Calendar{Name: "us"},
-			Open: clock(9, 30), Close: clock(16, 0), Morning: clock(9, 30),
+			Open: clock(9, 30), Close: clock(16, 0), EarlyClose: clock(13, 0), Morning: clock(9, 30),
 			MorningRoots: strings.Fields("SPX NDX RUT DJX MNX VIX VIXW " + morningRoot),
 			EuropeanRoots: strings.Fields(
 				"SPX SPXW SPXQ SPXPM XSP NANOS XEO NDX NDXP NQX XND MNX RUT RUTW MRUT RUI DJX DJXW VIX VIXW MXEA MXEF " + morningRoot),
@@ -99,7 +101,18 @@ func (m Market) Validate() error {
 	if m.Open != 0 && m.Open >= m.Close {
 		return fmt.Errorf("the market opens at %s but its close is %q; give a close after the open", m.Open, m.Close)
 	}
+	if m.EarlyClose != 0 && m.EarlyClose <= m.Open || m.EarlyClose == 0 && len(m.Calendar.HalfDays) > 0 {
+		return fmt.Errorf("the market's early_close is %q; give the time, after the open, at which its half days end", m.EarlyClose)
+	}
 	return m.Calendar.Validate()
+}
+
+// closeOn returns the end of a trading day's session.
+func (m Market) closeOn(day Date) time.Duration {
+	if m.EarlyClose != 0 && m.Calendar.isHalfDay(day) {
+		return time.Duration(min(m.EarlyClose, m.Close))
+	}
+	return time.Duration(m.Close)
 }
 
 // Valuation returns the moment at which quotes with the given stamp were live.
@@ -107,12 +120,13 @@ func (m Market) Validate() error {
 // valued at the last close, and a stamp with no time at that day's close.
 // A market without times returns the stamp as it is.
 func (m Market) Valuation(date Date, at time.Duration) (Date, time.Duration) {
-	closing := time.Duration(m.Close)
+	closing := m.closeOn(date)
 	switch {
 	case closing == 0 || date.IsZero():
 		return date, at
 	case !m.Calendar.IsTradingDay(date), at != 0 && at < time.Duration(m.Open):
-		return m.Calendar.Previous(date), closing
+		date = m.Calendar.Previous(date)
+		return date, m.closeOn(date)
 	case at == 0, at > closing && m.Open != 0:
 		return date, closing
 	}
@@ -137,11 +151,12 @@ func (m Market) YearsToExpiry(date Date, at time.Duration, expiry Date, root str
 		return expiry.YearsSince(date)
 	}
 	date, at = m.Valuation(date, at)
-	settlement := m.Close
+	expiry = m.Expiry(expiry)
+	settlement := m.closeOn(expiry)
 	if m.Morning != 0 && listed(m.MorningRoots, root) {
-		settlement = m.Morning
+		settlement = time.Duration(m.Morning)
 	}
-	days := float64(m.Expiry(expiry).DaysSince(date)) + (time.Duration(settlement)-at).Hours()/24
+	days := float64(expiry.DaysSince(date)) + (settlement-at).Hours()/24
 	return days / 365
 }
 

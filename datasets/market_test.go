@@ -81,6 +81,13 @@ func TestYearsToExpiry(t *testing.T) {
 		{"us", "2011-01-24", 14, "2011-02-19", "SPX", 25 - 4.5/24}, // a Saturday expiry
 		{"us", "2023-09-21", 3, "2023-09-22", "RUTW", 2},           // before the open
 		{"us", "2022-12-12", 20, "2022-12-12", "NDXP", 0},
+		{"us", "2019-07-02", 0, "2019-07-03", "SPXW", 21.0 / 24},  // to a half day
+		{"us", "2019-07-03", 15, "2019-07-03", "SPXW", 0},         // after its close
+		{"us", "2019-07-04", 0, "2019-07-05", "SPXW", 2 + 3.0/24}, // from its close
+		{"us", "2002-07-03", 0, "2002-07-05", "", 2 - 3.0/24},
+		{"us", "2024-11-22", 0, "2024-11-29", "SPXW", 7 - 3.0/24},
+		{"us", "2024-12-24", 0, "2024-12-31", "SPXW", 7 + 3.0/24},
+		{"us", "2021-12-22", 0, "2021-12-24", "SPXW", 1}, // a holiday, after a full day
 		{"crypto", "2026-01-10", 20, "2026-01-11", "", 0.5},
 		{"jse", "2011-02-05", 11, "2011-03-14", "", 37},
 		{"", "2011-02-04", 0, "2011-02-19", "SPX", 15},
@@ -89,6 +96,17 @@ func TestYearsToExpiry(t *testing.T) {
 		if math.Abs(got-c.days) > 1e-12 {
 			t.Errorf("%+v: got %v days", c, got)
 		}
+	}
+}
+
+func TestHalfDaysNeedAnEarlyClose(t *testing.T) {
+	m := market(t, "nse")
+	if m.Calendar.HalfDays = []Date{day("2025-03-04")}; m.Validate() == nil {
+		t.Error("half days passed with no time at which they end")
+	}
+	m.EarlyClose = clock(12, 30)
+	if days := 365 * m.YearsToExpiry(day("2025-03-03"), 0, day("2025-03-04"), ""); m.Validate() != nil || math.Abs(days-21.0/24) > 1e-12 {
+		t.Errorf("got %v days and %v", days, m.Validate())
 	}
 }
 

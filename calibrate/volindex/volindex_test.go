@@ -161,7 +161,9 @@ func TestHistoryTracksThePublishedVIX(t *testing.T) {
 		if strings.Contains(path, index.Date.Time().Format("20060102")) { // a holiday's file is valued on the day before
 			gaps = append(gaps, math.Abs(index.Value-published[index.Date]))
 			// The chains were taken during the day, so the day's range is all that binds them.
-			if index.Value < low[index.Date] || index.Value > high[index.Date] {
+			// Where that is at its edge, Cboe's own rates and last 15 minutes need some slack.
+			const slack = 0.05
+			if index.Value < low[index.Date]-slack || index.Value > high[index.Date]+slack {
 				t.Errorf("%s: %.2f is outside the day's %.2f to %.2f", index.Date, index.Value, low[index.Date], high[index.Date])
 			}
 		}
