@@ -30,12 +30,16 @@ type Options struct {
 	VolUnit     string // "percent" or "decimal"
 	RateUnit    string // "percent" or "decimal"
 	PremiumUnit string // "coin" for units of the underlying, or "cash"
+	SkewForm    string // "floating" for differences from the ATM vol, or "absolute"
 }
 
 // Validate reports a setting with an unknown value.
 func (o Options) Validate() error {
 	if o.PremiumUnit != "" && o.PremiumUnit != inCoin && o.PremiumUnit != inCash {
 		return fmt.Errorf("--premium-unit is %q; choose coin or cash", o.PremiumUnit)
+	}
+	if o.SkewForm != "" && o.SkewForm != floatingSkew && o.SkewForm != absoluteSkew {
+		return fmt.Errorf("--skew-form is %q; choose floating or absolute", o.SkewForm)
 	}
 	return o.tabular().Validate()
 }

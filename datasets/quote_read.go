@@ -18,7 +18,7 @@ func ReadQuotes(path string, options Options) (Quotes, error) {
 		return Quotes{}, err
 	}
 	if isSkewGrid(sheet) {
-		return skewQuotes(sheet)
+		return skewQuotes(sheet, options.SkewForm)
 	}
 	file, err := newQuoteFile(sheet, options)
 	if err != nil {
@@ -43,7 +43,7 @@ func ScanQuotes(ctx context.Context, path string, options Options, visit func(Qu
 	err := tabular.Scan(ctx, path, options.tabular(), quoteFields(), func(block *tabular.Sheet) (err error) {
 		var quotes Quotes
 		if isSkewGrid(block) {
-			quotes, err = skewQuotes(block)
+			quotes, err = skewQuotes(block, options.SkewForm)
 		} else {
 			if file == nil {
 				if file, err = newQuoteFile(block, options); err != nil {
@@ -64,8 +64,8 @@ func ScanQuotes(ctx context.Context, path string, options Options, visit func(Qu
 	return err
 }
 
-func skewQuotes(sheet *tabular.Sheet) (Quotes, error) {
-	skew, err := readSkewGrid(sheet)
+func skewQuotes(sheet *tabular.Sheet, form string) (Quotes, error) {
+	skew, err := readSkewGrid(sheet, form)
 	if err != nil {
 		return Quotes{}, err
 	}

@@ -80,22 +80,6 @@ type skewParts struct {
 	forwards, atm map[smileKey]float64
 }
 
-// isFloating tells differences from vols: some are negative, or all are zero at
-// the money. Elsewhere a zero is a gap in a table of vols.
-func (p skewParts) isFloating(byStrike bool) bool {
-	atTheMoney, zero, negative := 0, 0, false
-	for _, cell := range p.cells {
-		negative = negative || cell.vol < 0
-		if !byStrike && cell.level == 1 {
-			atTheMoney++
-			if cell.vol == 0 {
-				zero++
-			}
-		}
-	}
-	return negative || atTheMoney > 0 && zero == atTheMoney
-}
-
 // gather sorts the cells into smiles.
 func (s *Skew) gather(parts skewParts) error {
 	slices.SortStableFunc(parts.cells, func(a, b skewCell) int { return cmp.Compare(a.level, b.level) })

@@ -12,17 +12,20 @@ import (
 // ReadSkew reads a skew with moneyness or strikes down the side and expiries or
 // tenors across, or one with a row for each vol. In the first form, rows
 // labelled forward and atm give those for each expiry. The skew is floating if
-// some vols are negative or all those at the money are zero. An unreadable cell
-// is an error.
+// some vols are negative or all those at the money are zero, unless
+// Options.SkewForm says which it is. An unreadable cell is an error.
 func ReadSkew(path string, options Options) (Skew, error) {
+	if err := options.Validate(); err != nil {
+		return Skew{}, err
+	}
 	sheet, err := tabular.Open(path, options.tabular(), longSkewFields()...)
 	if err != nil {
 		return Skew{}, err
 	}
 	if isSkewGrid(sheet) {
-		return readSkewGrid(sheet)
+		return readSkewGrid(sheet, options.SkewForm)
 	}
-	return readLongSkew(sheet)
+	return readLongSkew(sheet, options.SkewForm)
 }
 
 var (
@@ -113,7 +116,7 @@ func gridTerms(sheet *tabular.Sheet) (positions []int, terms []smileKey, err err
 	return append(dates, others...), terms, nil
 }
 
-func readSkewGrid(sheet *tabular.Sheet) (Skew, error) {
+func readSkewGrid(sheet *tabular.Sheet, form string) (Skew, error) {
 	positions, terms, err := gridTerms(sheet)
 	if err != nil {
 		return Skew{}, err
@@ -133,7 +136,7 @@ func readSkewGrid(sheet *tabular.Sheet) (Skew, error) {
 	if err := table.Strict(); err != nil {
 		return Skew{}, err
 	}
-	reader := newSkewReader(table, sheet.Options, level.Name == "strike")
+	reader := newSkewReader(table, sheet.Options, form, level.Name == "strike")
 	labels := table.Column(level.Name)
 	for i := range table.Rows() {
 		label := labels.Text(i)
@@ -159,7 +162,7 @@ func readSkewGrid(sheet *tabular.Sheet) (Skew, error) {
 	return reader.finish("skew")
 }
 
-func readLongSkew(sheet *tabular.Sheet) (Skew, error) {
+func readLongSkew(sheet *tabular.Sheet, form string) (Skew, error) {
 	table, err := sheet.Read(longSkewFields()...)
 	if err != nil {
 		return Skew{}, err
@@ -172,7 +175,7 @@ func readLongSkew(sheet *tabular.Sheet) (Skew, error) {
 		return Skew{}, fmt.Errorf("%s is not a skew: it needs expiries such as 2011-03-14 or 3M across the top, or columns expiry and vol; it has %s",
 			sheet.Name, tabular.List(sheet.Header))
 	}
-	reader := newSkewReader(table, sheet.Options, level.Field.Name == "strike")
+	reader := newSkewReader(table, sheet.Options, form, level.Field.Name == "strike")
 	for i := range table.Rows() {
 		key := smileKey{underlying: table.Column("underlying").Text(i)}
 		if key.expiry, key.t = term.at(i); key.expiry.IsZero() && key.t == 0 || !level.Has(i) || !vol.Has(i) {
@@ -193,15 +196,16 @@ type skewReader struct {
 	skew                 Skew
 	table                *tabular.Table
 	options              tabular.Options
-	bareLevels, bareVols []int // the cells that have no percent sign
+	form                 string // Options.SkewForm
+	bareLevels, bareVols []int  // the cells that have no percent sign
 	bareATM              map[smileKey]bool
 	mixed                error // the rows are of several days
 }
 
-func newSkewReader(table *tabular.Table, options tabular.Options, byStrike bool) *skewReader {
+func newSkewReader(table *tabular.Table, options tabular.Options, form string, byStrike bool) *skewReader {
 	return &skewReader{
 		skewParts: skewParts{forwards: map[smileKey]float64{}, atm: map[smileKey]float64{}},
-		skew:      Skew{ByStrike: byStrike}, table: table, options: options, bareATM: map[smileKey]bool{},
+		skew:      Skew{ByStrike: byStrike}, table: table, options: options, form: form, bareATM: map[smileKey]bool{},
 	}
 }
 
@@ -240,12 +244,15 @@ func (r *skewReader) finish(layout string) (Skew, error) {
 		}
 	}
 	kind, options := tabular.Vol, r.options
-	if r.skew.Floating = r.isFloating(r.skew.ByStrike); r.skew.Floating {
+	var err error
+	if r.skew.Floating, err = r.isFloating(); err != nil {
+		return Skew{}, err
+	}
+	if r.skew.Floating {
 		kind = tabular.Offset
 		r.skew.Notes = append(r.skew.Notes, "the skew is floating: its figures are added to the ATM vol")
 	}
 	if r.skew.Floating && options.VolUnit == "" {
-		var err error
 		if options.VolUnit, err = r.offsetUnit(); err != nil {
 			return Skew{}, err
 		}
@@ -266,7 +273,7 @@ func (r *skewReader) finish(layout string) (Skew, error) {
 	for key, vol := range settled {
 		r.atm[key] = *vol
 	}
-	err := r.skew.gather(r.skewParts)
+	err = r.skew.gather(r.skewParts)
 	return r.skew, err
 }
 

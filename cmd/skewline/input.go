@@ -30,6 +30,7 @@ func addInputFlags(command *cobra.Command) *inputFlags {
 	wordFlag(command, &s.VolUnit, "vol-unit", "unit of the file's bare vols: percent or decimal (default: as their size shows)")
 	wordFlag(command, &s.RateUnit, "rate-unit", "unit of the file's bare rates: percent or decimal (default: as their size shows)")
 	wordFlag(command, &s.PremiumUnit, "premium-unit", "unit of the file's premiums: coin or cash (default: as the layout shows)")
+	wordFlag(command, &s.SkewForm, "skew-form", "what a skew's figures are: floating, for differences from the ATM vol, or absolute (default: as they show)")
 	return in
 }
 
