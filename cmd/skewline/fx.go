@@ -56,6 +56,9 @@ func (f *fxFlags) term(a *app) (fx.Term, error) {
 	if _, err := f.market.Compounding.ContinuousRate(0, 0); err != nil {
 		return fx.Term{}, usageError{err}
 	}
+	if f.expiry < f.date {
+		return fx.Term{}, usagef("the expiry %s is before the valuation date %s", f.expiry, f.date)
+	}
 	return fx.Term{T: f.expiry.YearsSince(f.date), SpotLag: lag(f.date, f.spotLag), DeliveryLag: lag(f.expiry, f.deliveryLag)}, nil
 }
 
