@@ -112,6 +112,7 @@ func (j *job) fitTape(ctx context.Context) (*Result, error) {
 	}
 	result.FitTime = time.Since(start)
 	t.describe(result)
+	t.noteSways(output.Sways)
 	return j.finish(result), nil
 }
 
@@ -193,5 +194,14 @@ func (t *tape) describe(result *Result) {
 	}
 	if slices.ContainsFunc(result.Slices, func(s Slice) bool { return s.ForwardSource == fromNeighbours }) && len(used) > 0 {
 		t.notef("an expiry with no sound reference on %s has its forward estimated from the other trades' futures references", date)
+	}
+}
+
+// noteSways names the trades on which an expiry's level hangs.
+func (t *tape) noteSways(sways []tapefit.Sway) {
+	for _, sway := range sways {
+		r := t.trades[sway.Trade]
+		t.notef("%s row %d alone takes the ATM vol of %s from %.2f%% to %.2f%%; check that it is booked rightly",
+			cmp.Or(r.File, "input"), r.Row, Slice{Expiry: r.Expiry, Root: r.Root, T: r.T}.name(), 100*sway.Without, 100*sway.With)
 	}
 }

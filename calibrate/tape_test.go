@@ -75,6 +75,30 @@ func TestMisbookedTradeIsListedAndMovesNothing(t *testing.T) {
 	}
 }
 
+func TestATradeThatAloneMovesAnExpiryIsNamed(t *testing.T) {
+	random, named := rand.New(rand.NewPCG(3, 4)), 0
+	for seed := range uint64(24) {
+		trades, days := thinmarket.Tape(seed, 1+int(seed%3))
+		day, n := days[len(days)-1-random.IntN(2)], random.IntN(4)
+		wrong := datasets.Quote{Row: 9999, Date: day.Date, Underlying: thinmarket.Index, Expiry: thinmarket.Expiries()[n], Contracts: 50000}
+		wrong.Forward = day.Forward(wrong.Expiry)
+		wrong.Strike, wrong.Vol = wrong.Forward, day.Vol(wrong.Expiry.YearsSince(day.Date), 1)*(1+0.25*random.Float64())
+		options := calibrate.Options{Date: days[len(days)-1].Date, Tape: calibrate.TapeOptions{Expiries: thinmarket.Expiries()}}
+		clean, spoilt := fitTape(t, trades, options), fitTape(t, append(trades, wrong), options)
+		move := math.Abs(math.Log(spoilt.Slices[n].ATMVol / clean.Slices[n].ATMVol))
+		said := slices.ContainsFunc(spoilt.Notes, func(note string) bool { return strings.Contains(note, "row 9999 alone") })
+		if said != (move > 0.05) {
+			t.Errorf("seed %d: the trade moved its expiry by %.3f, and the notes are %q", seed, move, spoilt.Notes)
+		}
+		if said {
+			named++
+		}
+	}
+	if named < 5 {
+		t.Errorf("only %d trades moved an expiry", named)
+	}
+}
+
 func TestLaterTradesChangeNothing(t *testing.T) {
 	trades, days := thinmarket.Tape(1, 5)
 	options := calibrate.Options{Date: days[29].Date}

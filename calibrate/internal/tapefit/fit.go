@@ -65,6 +65,7 @@ type Output struct {
 	Bands      *surface.Bands
 	Slices     []Slice
 	Trades     []TradeFit
+	Sways      []Sway
 	Parameters []fit.Parameter
 	Converged  bool
 }
@@ -100,7 +101,9 @@ func Fit(ctx context.Context, in Input) (Output, error) {
 	if err != nil {
 		return Output{}, err
 	}
-	return p.output(outliers), nil
+	out := p.output(outliers)
+	out.Sways, err = p.sways(ctx, outliers)
+	return out, err
 }
 
 // withoutOutliers fits and judges in turn, until the verdicts stand.

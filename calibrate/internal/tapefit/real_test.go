@@ -65,6 +65,7 @@ type realScore struct {
 	errors           []float64 // of each smile from 80% to 110%, in points
 	points, covered  int       // quotes scored, and those within two standard errors
 	trades, outliers int
+	fits, swayed     int
 }
 
 // add fits every stride-th day from the trades up to it, and compares with the full market.
@@ -117,6 +118,9 @@ func (s *realScore) compare(t testing.TB, in Input, out Output, quotes []realQuo
 	for expiry, count := range counts {
 		s.errors = append(s.errors, 100*math.Sqrt(squares[expiry]/count))
 	}
+	if s.fits++; len(out.Sways) > 0 {
+		s.swayed++
+	}
 	for _, trade := range out.Trades {
 		if s.trades++; trade.Outlier {
 			s.outliers++
@@ -137,8 +141,9 @@ func TestTenTradesADayRecoverRealSmiles(t *testing.T) {
 			score.add(t, days, c.family, seed, 10, 5)
 		}
 		coverage, lost := float64(score.covered)/float64(score.points), float64(score.outliers)/float64(score.trades)
-		t.Logf("%T: %d smiles, median %.2f, p95 %.2f; %.0f%% of mid vols within two standard errors; %.2f%% of trades taken for outliers",
-			c.family, len(score.errors), score.quantile(0.5), score.quantile(0.95), 100*coverage, 100*lost)
+		t.Logf("%T: %d smiles, median %.2f, p95 %.2f; %.0f%% of mid vols within two standard errors; %.2f%% of trades taken for outliers; "+
+			"%d of %d fits hang on one trade",
+			c.family, len(score.errors), score.quantile(0.5), score.quantile(0.95), 100*coverage, 100*lost, score.swayed, score.fits)
 		if score.quantile(0.5) > c.median || score.quantile(0.95) > c.p95 || coverage < 0.85 || lost > 0.005 {
 			t.Errorf("%T falls short", c.family)
 		}
