@@ -36,6 +36,9 @@ type expiry struct {
 	floors    []floor
 	densities []densityFloor
 	stencils  []stencil // storage for the densities
+
+	touchingQuotes []*quote // as sift leaves them, for the present step
+	touchingFloors []*floor
 }
 
 // layOut gives each slice its knots and its place among the unknowns.

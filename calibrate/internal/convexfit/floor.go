@@ -125,8 +125,7 @@ func (d *densityFloor) g(step float64) (float64, durrleman.Point) {
 }
 
 func (e *expiry) harden() {
-	for i := range e.floors {
-		f := &e.floors[i]
+	for _, f := range e.touchingFloors {
 		f.harden(f.value, f.value+f.change)
 	}
 	for i := range e.densities {

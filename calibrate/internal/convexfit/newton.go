@@ -13,15 +13,16 @@ const (
 	dampingGrowth = 1e3
 )
 
-// findStep sets the Gauss-Newton step and what it changes, and returns the
+// findStep weighs the quotes, sets the Gauss-Newton step and returns the
 // penalty's slope along it.
-func (p *problem) findStep() (slope float64, ok bool) {
+func (p *problem) findStep(walled, fading bool) (slope float64, ok bool) {
 	// Flat smiles have no roughness, and taking them off first keeps them exact.
 	p.roughness.Multiply(p.pull, floats.SubTo(p.step, p.x, p.flat))
 	for damping := leastDamping; damping < 1; damping *= dampingGrowth {
 		copy(p.gradient, p.pull)
 		p.hessian.Set(p.roughness)
 		for _, e := range p.expiries {
+			e.weighQuotes(p.wall, p.trust, walled, fading)
 			e.assembleQuotes(p.gradient, p.hessian)
 			e.assembleFloors(p.gradient, p.hessian)
 		}
@@ -32,9 +33,6 @@ func (p *problem) findStep() (slope float64, ok bool) {
 			continue
 		}
 		p.hessian.Solve(floats.ScaleTo(p.step, -1, p.gradient))
-		for _, e := range p.expiries {
-			e.project(p.step)
-		}
 		return floats.Dot(p.gradient, p.step), true
 	}
 	return 0, false
@@ -43,7 +41,18 @@ func (p *problem) findStep() (slope float64, ok bool) {
 func (p *problem) move(length float64) {
 	floats.AddScaled(p.x, length, p.step)
 	for _, e := range p.expiries {
+		e.harden()
 		e.advance(length)
+	}
+}
+
+func (e *expiry) weighQuotes(wall, trust float64, walled, fading bool) {
+	for i := range e.quotes {
+		if q := &e.quotes[i]; walled {
+			q.reweigh(wall, trust, fading)
+		} else {
+			q.release(trust)
+		}
 	}
 }
 

@@ -41,6 +41,7 @@ type problem struct {
 	x, step, gradient  []float64
 	flat               []float64 // the coefficients of flat smiles at the money
 	pull               []float64 // roughness times x
+	smooth             reading   // the penalties that are quadratic all along the step, at its start
 	trust              float64   // scales the force of the quotes
 	wall               float64   // present stiffness at the bids and asks
 }
@@ -114,26 +115,18 @@ func (p *problem) impose(ctx context.Context, step int) error {
 
 // takeStep moves the coefficients and returns the fall in the penalty that the
 // full step promised. Without walls one step is exact.
+//
+// Each pass over the expiries does all that it can while one is in the cache.
+// Many expiries do not fit there together, and their time goes in waiting for memory.
 func (p *problem) takeStep(walled, fading bool) (promised float64, ok bool) {
-	for _, e := range p.expiries {
-		for i := range e.quotes {
-			if q := &e.quotes[i]; walled {
-				q.reweigh(p.wall, p.trust, fading)
-			} else {
-				q.release(p.trust)
-			}
-		}
-	}
-	slope, ok := p.findStep()
+	slope, ok := p.findStep(walled, fading)
 	if !ok {
 		return 0, false
 	}
+	start, end := p.project()
 	length := 1.0
 	if walled {
-		length = p.stepLength()
-		for _, e := range p.expiries {
-			e.harden()
-		}
+		length = p.stepLength(start, end)
 		p.wall = min(p.wall*quoteWallGrowth, lastQuoteWall)
 	}
 	p.move(length)
