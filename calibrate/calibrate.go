@@ -33,7 +33,7 @@ func Surface(ctx context.Context, quotes datasets.Quotes, options Options) (*Res
 	return j.fit(ctx)
 }
 
-// prepare takes a day's rows as far as screened, weighted vols.
+// prepare takes a day's rows as far as screened vols.
 func (j *job) prepare(ctx context.Context) error {
 	if err := j.measure(ctx); err != nil {
 		return err
@@ -47,15 +47,15 @@ func (j *job) prepare(ctx context.Context) error {
 	if j.options.Model != Table {
 		j.dropStrays()
 	}
-	return j.weigh()
+	return j.settleWeights()
 }
 
 func (j *job) fit(ctx context.Context) (*Result, error) {
+	start := time.Now()
 	input, chains := j.input()
 	if len(chains) == 0 {
 		return nil, j.nothingToFit()
 	}
-	start := time.Now()
 	if !input.IgnoreCalendar {
 		j.noteFallingVariance(input.Slices, chains)
 	}
@@ -106,7 +106,7 @@ func (j *job) input() (fit.Input, []*chain) {
 	input := fit.Input{Beta: o.Beta, PinATM: o.PinATM, EquityLimits: o.EquityLimits, RawSVI: o.RawSVI, IgnoreCalendar: o.IgnoreCalendar}
 	var chains []*chain
 	for _, c := range j.chains {
-		if slice := c.gather(); len(slice.K) > 0 {
+		if slice := c.gather(o.Weights); len(slice.K) > 0 {
 			input.Slices, chains = append(input.Slices, slice), append(chains, c)
 		} else {
 			c.Status, c.Reason = NotFitted, "none of its quotes is usable"

@@ -15,9 +15,14 @@ import (
 
 // chain is one expiry's rows on the valuation date.
 type chain struct {
-	Slice           // Forward and Discount are zero until they are known
-	rows   []*row   // in rising order of strike
-	points [][]*row // the rows behind each point that the fitter got
+	Slice         // Forward and Discount are zero until they are known
+	rows   []*row // in rising order of strike
+	fitted []*row // those that the fitter got, in rising order of moneyness
+
+	// The inversion's scratch memory, which gather takes over. Touching fresh
+	// memory would take longer than a SABR fit does.
+	spareRows []*row
+	spare     []float64
 }
 
 // name tells an expiry in a message.
@@ -111,9 +116,18 @@ func (c *chain) strikes(yield func([]*row) bool) {
 }
 
 // used returns the rows in play, in rising order of moneyness.
-func (c *chain) used() []*row {
-	rows := slices.DeleteFunc(slices.Clone(c.rows), func(r *row) bool { return !r.Used })
-	slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Compare(a.Moneyness, b.Moneyness) })
+func (c *chain) used() []*row { return c.usedIn(make([]*row, 0, len(c.rows))) }
+
+func (c *chain) usedIn(room []*row) []*row {
+	rows, last, sorted := room[:0], 0.0, true
+	for _, r := range c.rows {
+		if r.Used {
+			rows, last, sorted = append(rows, r), r.Moneyness, sorted && r.Moneyness >= last
+		}
+	}
+	if !sorted {
+		slices.SortStableFunc(rows, func(a, b *row) int { return cmp.Compare(a.Moneyness, b.Moneyness) })
+	}
 	return rows
 }
 
@@ -128,23 +142,35 @@ func (c *chain) quotes() []*Quote {
 // sameStrike is the gap in moneyness below which two rows are one point.
 const sameStrike = 1e-9
 
-// gather makes the fitter's slice. Rows at one moneyness become one point.
-func (c *chain) gather() fit.Slice {
-	rows := c.used()
-	vector := func() []float64 { return make([]float64, 0, len(rows)) }
-	s := fit.Slice{T: c.T, Forward: c.Forward, K: vector(), Vol: vector(), BidVol: vector(), AskVol: vector(), Weight: vector()}
-	c.points = make([][]*row, 0, len(rows))
-	total := 0.0
-	for len(rows) > 0 {
+// points yields the fitted rows, with those at one moneyness together.
+func (c *chain) points(yield func([]*row) bool) {
+	for rest := c.fitted; len(rest) > 0; {
 		n := 1
-		for n < len(rows) && rows[n].Moneyness < rows[0].Moneyness*(1+sameStrike) {
+		for n < len(rest) && rest[n].Moneyness < rest[0].Moneyness*(1+sameStrike) {
 			n++
 		}
-		bid, vol, ask, weight := merge(rows[:n])
+		if !yield(rest[:n]) {
+			return
+		}
+		rest = rest[n:]
+	}
+}
+
+// gather weighs the rows in play and makes the fitter's slice, which lasts until the next call.
+func (c *chain) gather(weights Weights) fit.Slice {
+	const vectors = 5
+	c.fitted = c.usedIn(c.spareRows)
+	weigh(c.fitted, weights)
+	n := len(c.fitted)
+	room := slices.Grow(c.spare[:0], vectors*n)
+	vector := func(i int) []float64 { return room[i*n : i*n : (i+1)*n] }
+	s := fit.Slice{T: c.T, Forward: c.Forward, K: vector(0), Vol: vector(1), BidVol: vector(2), AskVol: vector(3), Weight: vector(4)}
+	total := 0.0
+	for rows := range c.points {
+		bid, vol, ask, weight := merge(rows)
 		s.K, s.Vol = append(s.K, math.Log(rows[0].Moneyness)), append(s.Vol, vol)
 		s.BidVol, s.AskVol = append(s.BidVol, bid), append(s.AskVol, ask)
 		s.Weight, total = append(s.Weight, weight), total+weight
-		c.points, rows = append(c.points, rows[:n]), rows[n:]
 	}
 	for i := range s.Weight {
 		s.Weight[i] *= float64(len(s.Weight)) / total
@@ -181,8 +207,12 @@ func (c *chain) accept(outcome fit.SliceFit) {
 	default:
 		c.Status, c.Reason = NotConverged, "the solver stopped at its limit of steps"
 	}
+	if len(outcome.GivenUp) == 0 {
+		return
+	}
+	points := slices.Collect(c.points)
 	for _, point := range outcome.GivenUp {
-		for _, r := range c.points[point] {
+		for _, r := range points[point] {
 			r.setAside(Arbitrage, "no smooth arbitrage-free surface was found that reaches it together with the others")
 		}
 	}
@@ -191,7 +221,7 @@ func (c *chain) accept(outcome fit.SliceFit) {
 func (c *chain) expiry() surface.Expiry {
 	e := surface.Expiry{Date: c.Expiry, Root: c.Root, T: c.T, Forward: c.Forward, Discount: c.Discount}
 	if c.Status != NotFitted {
-		e.Lowest, e.Highest = c.points[0][0].Moneyness, c.points[len(c.points)-1][0].Moneyness
+		e.Lowest, e.Highest = c.fitted[0].Moneyness, c.fitted[len(c.fitted)-1].Moneyness
 	}
 	return e
 }

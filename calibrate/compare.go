@@ -98,9 +98,10 @@ func unseen(ctx context.Context, quotes datasets.Quotes, options Options) (Quali
 	}
 	withheld := make([][]*row, len(j.chains))
 	for i, c := range j.chains {
-		c.gather()
-		for n := 1; n < len(c.points); n += 2 {
-			withheld[i] = append(withheld[i], c.points[n]...)
+		c.fitted = c.used()
+		points := slices.Collect(c.points)
+		for n := 1; n < len(points); n += 2 {
+			withheld[i] = append(withheld[i], points[n]...)
 		}
 		for _, r := range withheld[i] {
 			r.Used = false

@@ -15,8 +15,9 @@ const clearTimeValue = 1e-9
 // leaves to the rows themselves whatever may need a reason.
 func (c *chain) findVols() {
 	const sides = 3 // bid, mid and ask
-	quoted := make([]*row, 0, len(c.rows))
-	k, values := make([]float64, 0, sides*len(c.rows)), make([]float64, 0, sides*len(c.rows))
+	most := sides * len(c.rows)
+	c.spareRows, c.spare = make([]*row, 0, len(c.rows)), make([]float64, 2*most)
+	quoted, k, values := c.spareRows, c.spare[:0:most], c.spare[most:most]
 	for _, r := range c.rows {
 		if !r.Used {
 			continue

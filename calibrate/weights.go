@@ -10,8 +10,8 @@ import (
 // leastVega keeps a far wing's weight above zero, as a share of the vega at the money.
 const leastVega = 1e-6
 
-// weigh gives each used row its weight. They average 1 in each expiry.
-func (j *job) weigh() error {
+// settleWeights chooses the kind of weights, or checks that the rows allow the chosen one.
+func (j *job) settleWeights() error {
 	var spreads, sizes, found bool
 	for r := range j.live {
 		spreads, sizes, found = spreads || r.twoSided(), sizes || r.Contracts > 0, true
@@ -28,18 +28,18 @@ func (j *job) weigh() error {
 	case *weights == VolumeWeights && !sizes:
 		return errors.New("volume weights need a contracts column, and the input has none; choose equal or vega weights")
 	}
-	for _, c := range j.chains {
-		c.weigh(j.options.Weights)
-	}
 	return nil
 }
 
-func (c *chain) weigh(weights Weights) {
-	rows := c.used()
+// weigh gives one expiry's rows their weights, which average 1.
+func weigh(rows []*row, weights Weights) {
 	var spreads []float64
-	for _, r := range rows {
-		if r.twoSided() {
-			spreads = append(spreads, r.AskVol-r.BidVol)
+	if weights == SpreadWeights {
+		spreads = make([]float64, 0, len(rows))
+		for _, r := range rows {
+			if r.twoSided() {
+				spreads = append(spreads, r.AskVol-r.BidVol)
+			}
 		}
 	}
 	typical, total := robust.Median(spreads), 0.0
@@ -51,7 +51,7 @@ func (c *chain) weigh(weights Weights) {
 			r.Weight = max(math.Exp(-d1*d1/2), leastVega)
 		case weights == VolumeWeights:
 			r.Weight = r.Contracts + 1
-		case weights == SpreadWeights && len(spreads) > 0:
+		case len(spreads) > 0:
 			spread := typical
 			if r.twoSided() {
 				spread = r.AskVol - r.BidVol
