@@ -31,8 +31,8 @@ type SkewSmile struct {
 }
 
 // Quotes returns the skew as a quote for each level and expiry. A floating skew
-// needs each smile's ATMVol. A moneyness with no forward becomes a strike on a
-// forward of 1.
+// needs each smile's ATMVol, which becomes a quote of no row if 100% is not
+// listed. A moneyness with no forward becomes a strike on a forward of 1.
 func (s Skew) Quotes() (Quotes, error) {
 	quotes := Quotes{Origin: s.Origin}
 	for _, smile := range s.Smiles {
@@ -47,15 +47,21 @@ func (s Skew) Quotes() (Quotes, error) {
 			forward = cmp.Or(forward, 1)
 			scale = forward
 		}
-		for i, level := range smile.Levels {
-			quote := Quote{
+		at := func(level, vol float64) Quote {
+			return Quote{
 				File: s.name(), Date: s.Date, Underlying: smile.Underlying, Expiry: smile.Expiry, T: smile.T,
-				Strike: level * scale, Forward: forward, Vol: base + smile.Vols[i],
+				Strike: level * scale, Forward: forward, Vol: base + vol,
 			}
+		}
+		for i, level := range smile.Levels {
+			quote := at(level, smile.Vols[i])
 			if i < len(smile.Rows) {
 				quote.Row = smile.Rows[i]
 			}
 			quotes.Rows = append(quotes.Rows, quote)
+		}
+		if s.Floating && !s.ByStrike && !slices.Contains(smile.Levels, 1) {
+			quotes.Rows = append(quotes.Rows, at(1, 0))
 		}
 	}
 	return quotes, nil

@@ -45,3 +45,10 @@ func TestTheFormOfASkewNeedsNoFlagWhereItIsPlain(t *testing.T) {
 		t.Errorf("a negative absolute vol gave %v", err)
 	}
 }
+
+func TestAFloatingSkewThatOmitsTheMoneyStillQuotesItsATMVol(t *testing.T) {
+	quotes, err := datasets.ReadQuotes("skew.csv", datasets.Options{Content: []byte("moneyness,3M\n95,2%\n105,-1%\natm,15%\nforward,7\n")})
+	if err != nil || len(quotes.Rows) != 3 || quotes.Rows[2].Strike != 7 || quotes.Rows[2].Vol != 0.15 {
+		t.Errorf("got %+v, %v", quotes.Rows, err)
+	}
+}
