@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -101,18 +102,25 @@ func (j *job) noteOtherDates(first, last datasets.Date) error {
 	return nil
 }
 
+// runs yields the rows in stretches, each as long as they are like its first.
+func runs(rows []*row, like func(first, r *row) bool) iter.Seq[[]*row] {
+	return func(yield func([]*row) bool) {
+		for rest := rows; len(rest) > 0; {
+			n := 1
+			for n < len(rest) && like(rest[0], rest[n]) {
+				n++
+			}
+			if !yield(rest[:n]) {
+				return
+			}
+			rest = rest[n:]
+		}
+	}
+}
+
 // strikes yields the chain's rows a strike at a time.
 func (c *chain) strikes(yield func([]*row) bool) {
-	for rest := c.rows; len(rest) > 0; {
-		n := 1
-		for n < len(rest) && rest[n].Strike == rest[0].Strike {
-			n++
-		}
-		if !yield(rest[:n]) {
-			return
-		}
-		rest = rest[n:]
-	}
+	runs(c.rows, func(first, r *row) bool { return r.Strike == first.Strike })(yield)
 }
 
 // used returns the rows in play, in rising order of moneyness.
@@ -142,18 +150,9 @@ func (c *chain) quotes() []*Quote {
 // sameStrike is the gap in moneyness below which two rows are one point.
 const sameStrike = 1e-9
 
-// points yields the fitted rows, with those at one moneyness together.
-func (c *chain) points(yield func([]*row) bool) {
-	for rest := c.fitted; len(rest) > 0; {
-		n := 1
-		for n < len(rest) && rest[n].Moneyness < rest[0].Moneyness*(1+sameStrike) {
-			n++
-		}
-		if !yield(rest[:n]) {
-			return
-		}
-		rest = rest[n:]
-	}
+// pointsOf yields rows that are in rising order of moneyness, a point at a time.
+func pointsOf(rows []*row) iter.Seq[[]*row] {
+	return runs(rows, func(first, r *row) bool { return r.Moneyness < first.Moneyness*(1+sameStrike) })
 }
 
 // gather weighs the rows in play and makes the fitter's slice, which lasts until the next call.
@@ -166,7 +165,7 @@ func (c *chain) gather(weights Weights) fit.Slice {
 	vector := func(i int) []float64 { return room[i*n : i*n : (i+1)*n] }
 	s := fit.Slice{T: c.T, Forward: c.Forward, K: vector(0), Vol: vector(1), BidVol: vector(2), AskVol: vector(3), Weight: vector(4)}
 	total := 0.0
-	for rows := range c.points {
+	for rows := range pointsOf(c.fitted) {
 		bid, vol, ask, weight := merge(rows)
 		s.K, s.Vol = append(s.K, math.Log(rows[0].Moneyness)), append(s.Vol, vol)
 		s.BidVol, s.AskVol = append(s.BidVol, bid), append(s.AskVol, ask)
@@ -210,7 +209,7 @@ func (c *chain) accept(outcome fit.SliceFit) {
 	if len(outcome.GivenUp) == 0 {
 		return
 	}
-	points := slices.Collect(c.points)
+	points := slices.Collect(pointsOf(c.fitted))
 	for _, point := range outcome.GivenUp {
 		for _, r := range points[point] {
 			r.setAside(Arbitrage, "no smooth arbitrage-free surface was found that reaches it together with the others")

@@ -98,8 +98,7 @@ func unseen(ctx context.Context, quotes datasets.Quotes, options Options) (Quali
 	}
 	withheld := make([][]*row, len(j.chains))
 	for i, c := range j.chains {
-		c.fitted = c.used()
-		points := slices.Collect(c.points)
+		points := slices.Collect(pointsOf(c.used()))
 		for n := 1; n < len(points); n += 2 {
 			withheld[i] = append(withheld[i], points[n]...)
 		}
