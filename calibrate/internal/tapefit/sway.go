@@ -67,7 +67,8 @@ func (p *problem) reach(trade, at *point) float64 {
 	miss := p.miss(p.x, trade, own)
 	p.logVol(p.x, at, there)
 	variance := func(gradient []float64) float64 { return math.Pow(p.stdErr(gradient), 2) }
-	covariance := (variance(floats.AddTo(mixed, own, there)) - variance(own) - variance(there)) / 2
+	ownVariance := variance(own)
+	covariance := (variance(floats.AddTo(mixed, own, there)) - ownVariance - variance(there)) / 2
 	precision := trade.weight * trade.weight
-	return math.Abs(covariance*precision) * (hiddenMiss + math.Abs(miss)/(1-min(variance(own)*precision, mostAbsorbed)))
+	return math.Abs(covariance*precision) * (hiddenMiss + math.Abs(miss)/(1-min(ownVariance*precision, mostAbsorbed)))
 }
